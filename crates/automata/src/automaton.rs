@@ -1,0 +1,109 @@
+//! The automaton itself: states, transitions, and how to build them.
+
+use treeshape_tree::raw::{Lists, Names};
+use treeshape_tree::{Alphabet, Symbol};
+
+treeshape_tree::id! {
+    /// A state of one [`Automaton`].
+    pub struct State
+}
+
+/// A transition `symbol(children) -> target`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Transition<'a> {
+    /// The label of the node.
+    pub symbol: Symbol,
+    /// The states of its children.
+    pub children: &'a [State],
+    /// The state that the node reaches.
+    pub target: State,
+}
+
+/// A nondeterministic tree automaton. It accepts the trees that can reach a final state.
+#[derive(Clone, Debug, Default)]
+pub struct Automaton {
+    alphabet: Alphabet,
+    names: Names,
+    is_final: Vec<bool>,
+    heads: Vec<(Symbol, State)>,
+    children: Lists<State>,
+}
+
+impl Automaton {
+    /// The automaton over an alphabet that has no state, and so accepts nothing.
+    pub fn new(alphabet: Alphabet) -> Self {
+        Self { alphabet, ..Self::default() }
+    }
+
+    /// The symbols that it knows.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The symbol with this name and rank, which is added if it is new.
+    pub fn add_symbol(&mut self, name: &str, rank: usize) -> Symbol {
+        self.alphabet.add(name, rank)
+    }
+
+    /// The state with this name, which is added if it is new.
+    pub fn add_state(&mut self, name: &str) -> State {
+        let state = State::new(self.names.intern(name));
+        self.is_final.resize(self.names.len(), false);
+        state
+    }
+
+    /// Adds a state that is new, with this name or one like it.
+    pub fn fresh_state(&mut self, name: &str) -> State {
+        self.is_final.push(false);
+        State::new(self.names.fresh(name))
+    }
+
+    /// Makes a state final, or not.
+    pub fn set_final(&mut self, state: State, is_final: bool) {
+        self.is_final[state.index()] = is_final;
+    }
+
+    /// Adds the transition `symbol(children) -> target`.
+    ///
+    /// # Panics
+    ///
+    /// If the number of children is not the symbol's rank.
+    pub fn add_transition(&mut self, symbol: Symbol, children: &[State], target: State) {
+        assert_eq!(children.len(), self.alphabet.rank(symbol), "one state per child");
+        self.heads.push((symbol, target));
+        self.children.push(children.iter().copied());
+    }
+
+    /// The states, in the order in which they were added.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = State> + Clone + use<> {
+        (0..self.names.len()).map(State::new)
+    }
+
+    /// The name of a state.
+    pub fn state_name(&self, state: State) -> &str {
+        &self.names[state.index()]
+    }
+
+    /// Whether a state is final.
+    pub fn is_final(&self, state: State) -> bool {
+        self.is_final[state.index()]
+    }
+
+    /// The final states.
+    pub fn final_states(&self) -> impl Iterator<Item = State> + Clone {
+        self.states().filter(|&state| self.is_final(state))
+    }
+
+    /// The transition with this number.
+    #[doc(hidden)]
+    #[inline]
+    pub fn transition(&self, index: usize) -> Transition<'_> {
+        let (symbol, target) = self.heads[index];
+        Transition { symbol, children: &self.children[index], target }
+    }
+
+    /// The transitions, in the order in which they were added.
+    pub fn transitions(&self) -> impl ExactSizeIterator<Item = Transition<'_>> + Clone {
+        (0..self.heads.len()).map(|index| self.transition(index))
+    }
+}

@@ -1,0 +1,5 @@
+//! Nondeterministic tree automata: products, inclusion, reduction.
+
+mod automaton;
+
+pub use automaton::{Automaton, State, Transition};

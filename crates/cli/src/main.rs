@@ -1,0 +1,3 @@
+//! The `treeshape` command.
+
+fn main() {}

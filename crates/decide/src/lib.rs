@@ -1,0 +1,1 @@
+//! Exact decision procedures for tree transducers.

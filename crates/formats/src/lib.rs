@@ -1,0 +1,1 @@
+//! Tiburon, JSON, binary, DOT, LaTeX and SVG for trees, automata and transducers.

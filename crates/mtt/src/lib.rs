@@ -1,0 +1,1 @@
+//! Macro tree transducers and their compositions.

@@ -1,0 +1,1 @@
+//! Normal forms of shape-preserving tree transducers.

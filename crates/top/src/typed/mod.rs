@@ -1,0 +1,177 @@
+//! The typed form, on which every decision procedure works.
+//!
+//! It is a nondeterministic top-down automaton for the domain, whose states are called *types*. A
+//! type has *slots*, one for each transducer state that is called on the node. A *step*
+//! `τ → σ(τ1, …, τk)` gives one right-hand side for each slot of `τ`, and its calls name slots of
+//! the children's types. So a run of the automaton fixes an output, all choices are in the steps,
+//! and any subtree of a type can stand for any other.
+
+mod samples;
+mod trim;
+
+use treeshape_tree::raw::{Forest, Lists, Node, to_u32};
+use treeshape_tree::{Alphabet, Symbol, Tree};
+
+pub use samples::Samples;
+
+use crate::stage::State;
+
+treeshape_tree::id! {
+    /// A state of the automaton of a [`Typed`].
+    pub struct Type
+}
+
+treeshape_tree::id! {
+    /// A transition of the automaton of a [`Typed`].
+    pub struct Step
+}
+
+/// One transducer state of a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Slot {
+    /// The state of the source that it stems from. It only serves to name things.
+    pub state: State,
+    /// The number of parameters.
+    pub rank: u32,
+}
+
+/// A node of a typed right-hand side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// An output symbol.
+    Symbol(Symbol),
+    /// A call, whose children are its arguments.
+    Call {
+        /// The child that it reads, counted from 0.
+        child: u32,
+        /// Which slot of that child's type is called.
+        slot: u32,
+    },
+    /// A parameter, counted from 0.
+    Param(u32),
+}
+
+/// A transducer in typed form. The output of a run is that of slot 0 of its root type.
+#[derive(Clone, Debug, Default)]
+pub struct Typed {
+    /// The input alphabet.
+    pub input: Alphabet,
+    /// The output alphabet.
+    pub output: Alphabet,
+    /// The types that a whole input may have.
+    pub roots: Vec<Type>,
+    /// The right-hand sides.
+    pub terms: Forest<Op>,
+    slots: Lists<Slot>,
+    heads: Vec<(Type, Symbol)>,
+    children: Lists<Type>,
+    sides: Lists<Node>,
+}
+
+/// A run of a [`Typed`]: a tree whose labels are steps.
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// Holds the run, and perhaps others.
+    pub forest: Forest<Step>,
+    /// The run's root.
+    pub root: Node,
+}
+
+impl Typed {
+    /// A form without types.
+    pub fn new(input: Alphabet, output: Alphabet) -> Self {
+        Self { input, output, ..Self::default() }
+    }
+
+    /// Adds a type.
+    #[inline]
+    pub fn add_type(&mut self, slots: impl IntoIterator<Item = Slot>) -> Type {
+        Type::new(self.slots.push(slots))
+    }
+
+    /// Adds a step with one type per child and one right-hand side per slot of `parent`.
+    #[inline]
+    pub fn add_step(
+        &mut self,
+        parent: Type,
+        symbol: Symbol,
+        children: &[Type],
+        sides: &[Node],
+    ) -> Step {
+        self.heads.push((parent, symbol));
+        self.children.push(children.iter().copied());
+        Step::new(self.sides.push(sides.iter().copied()))
+    }
+
+    /// All types.
+    pub fn types(
+        &self,
+    ) -> impl ExactSizeIterator<Item = Type> + DoubleEndedIterator + Clone + use<> {
+        (0..self.slots.len()).map(Type::new)
+    }
+
+    /// All steps.
+    pub fn steps(
+        &self,
+    ) -> impl ExactSizeIterator<Item = Step> + DoubleEndedIterator + Clone + use<> {
+        (0..self.heads.len()).map(Step::new)
+    }
+
+    /// The slots of a type.
+    #[inline]
+    pub fn slots(&self, of: Type) -> &[Slot] {
+        &self.slots[of.index()]
+    }
+
+    /// The slots of all types. A slot's place in its `items` numbers it among all slots.
+    #[inline]
+    pub fn all_slots(&self) -> &Lists<Slot> {
+        &self.slots
+    }
+
+    /// The type that a step belongs to.
+    #[inline]
+    pub fn parent(&self, step: Step) -> Type {
+        self.heads[step.index()].0
+    }
+
+    /// The input symbol that a step reads.
+    #[inline]
+    pub fn symbol(&self, step: Step) -> Symbol {
+        self.heads[step.index()].1
+    }
+
+    /// The types of the children in a step.
+    #[inline]
+    pub fn children(&self, step: Step) -> &[Type] {
+        &self.children[step.index()]
+    }
+
+    /// The right-hand sides of a step, one for each slot of its type.
+    #[inline]
+    pub fn sides(&self, step: Step) -> &[Node] {
+        &self.sides[step.index()]
+    }
+
+    /// The steps of each type.
+    pub fn steps_by_parent(&self) -> Lists<Step> {
+        Lists::grouped(self.slots.len(), self.steps().map(|step| (self.parent(step).index(), step)))
+    }
+
+    /// For each type, the steps in which it is a child, with its position.
+    pub fn steps_by_child(&self) -> Lists<(Step, u32)> {
+        let uses = self.steps().flat_map(|step| {
+            let children = self.children(step).iter().enumerate();
+            children.map(move |(at, child)| (child.index(), (step, to_u32(at))))
+        });
+        Lists::grouped(self.slots.len(), uses)
+    }
+
+    /// The input tree that a run reads.
+    pub fn input_of(&self, run: &Run) -> Tree {
+        let mut forest = Forest::default();
+        let root =
+            forest.import(&run.forest, run.root, &mut Default::default(), |s| self.symbol(s));
+        Tree::from_parts(self.input.clone(), forest, root)
+    }
+}

@@ -1,0 +1,15 @@
+//! Ranked alphabets, shared trees, term syntax and budgets.
+
+mod alphabet;
+mod budget;
+mod diagnostic;
+#[doc(hidden)]
+pub mod raw;
+mod tree;
+mod verdict;
+
+pub use alphabet::{Alphabet, Symbol};
+pub use budget::{Budget, Limit, Progress};
+pub use diagnostic::{Diagnostic, ParseError};
+pub use tree::{Path, Tree};
+pub use verdict::Verdict;

@@ -1,0 +1,32 @@
+//! Flat storage and traversals that the treeshape crates share. Not part of the stable interface.
+
+mod forest;
+mod id;
+mod interner;
+mod lists;
+mod names;
+mod recurse;
+mod scc;
+
+pub use forest::{Forest, Node};
+pub use id::to_u32;
+pub use interner::{Interner, ListInterner};
+pub use lists::Lists;
+pub use names::Names;
+pub use recurse::{Ask, recurse};
+pub use scc::Components;
+
+/// A hash map with a fixed hasher, so that iteration order is the same on every run.
+pub type Map<K, V> = hashbrown::HashMap<K, V, rustc_hash::FxBuildHasher>;
+
+/// A hash set with a fixed hasher, so that iteration order is the same on every run.
+pub type Set<K> = hashbrown::HashSet<K, rustc_hash::FxBuildHasher>;
+
+/// A list that is usually short, such as the children of a node.
+pub type Few<T> = smallvec::SmallVec<[T; 4]>;
+
+/// The hash that [`Map`] and [`Set`] use.
+#[inline]
+pub fn hash(value: impl std::hash::Hash) -> u64 {
+    std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, value)
+}

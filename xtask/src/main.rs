@@ -1,0 +1,3 @@
+//! The checks, snapshots and benchmarks of the workspace.
+
+fn main() {}
