@@ -20,14 +20,31 @@ pub struct Alphabet {
     names: Names,
     /// The name and rank of each symbol.
     symbols: Interner<(u32, u32)>,
+    /// The first symbol of each name. Most names have no other, which saves a second look-up.
+    first: Vec<Symbol>,
 }
 
 impl Alphabet {
     /// The symbol with this name and rank, which is added if it is new.
     #[inline]
     pub fn add(&mut self, name: &str, rank: usize) -> Symbol {
-        let name = to_u32(self.names.intern(name));
-        Symbol::new(self.symbols.intern((name, to_u32(rank))))
+        let name = self.names.intern(name);
+        match self.first.get(name) {
+            Some(&first) if self.rank(first) == rank => first,
+            _ => self.add_rank(name, rank),
+        }
+    }
+
+    fn add_rank(&mut self, name: usize, rank: usize) -> Symbol {
+        let symbol = Symbol::new(self.symbols.intern((to_u32(name), to_u32(rank))));
+        self.first.resize(self.names.len(), symbol);
+        symbol
+    }
+
+    /// The first symbol that has the name of this one. It is another if the name has several ranks.
+    #[doc(hidden)]
+    pub fn namesake(&self, symbol: Symbol) -> Symbol {
+        self.first[self.symbols[symbol.index()].0 as usize]
     }
 
     /// Adds all symbols of `other`, and returns what each of them is here, by its index there.

@@ -5,6 +5,7 @@ mod budget;
 mod diagnostic;
 #[doc(hidden)]
 pub mod raw;
+mod text;
 mod tree;
 mod verdict;
 

@@ -12,7 +12,17 @@ use crate::{Alphabet, Symbol};
 pub type Path = Vec<usize>;
 
 /// A finite, ranked, ordered tree. Cloning it and taking a subtree are cheap.
-#[derive(Clone, Debug)]
+///
+/// ```
+/// use treeshape_tree::Tree;
+///
+/// let tree: Tree = "f(a, g(b))".parse()?;
+/// assert_eq!((tree.name(), tree.size(), tree.height()), ("f", 4, 2));
+/// assert_eq!(tree.subtree(&[2]), Some("g(b)".parse()?));
+/// assert_eq!(tree.shape().to_string(), "#(#, #(#))");
+/// # Ok::<(), treeshape_tree::ParseError>(())
+/// ```
+#[derive(Clone)]
 pub struct Tree {
     store: Arc<(Alphabet, Forest<Symbol>)>,
     root: Node,

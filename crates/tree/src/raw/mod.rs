@@ -16,6 +16,11 @@ pub use names::Names;
 pub use recurse::{Ask, recurse};
 pub use scc::Components;
 
+pub use crate::text::lexer::{Lexer, Token, Word};
+pub use crate::text::name::{composed, quoted, spelled};
+pub use crate::text::read::read_trees;
+pub use crate::text::{MOST_BYTES, MOST_CHILDREN, Stop};
+
 /// A hash map with a fixed hasher, so that iteration order is the same on every run.
 pub type Map<K, V> = hashbrown::HashMap<K, V, rustc_hash::FxBuildHasher>;
 

@@ -1,0 +1,293 @@
+//! The tokens of terms and transducer files.
+//!
+//! The lexer holds one token and works on bytes; only a byte above 127 makes it decode a character.
+//! A line break is a token unless a bracket is open. Names are spans until someone asks for them.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::Stop;
+use super::name::{self, PLAIN};
+
+/// The kinds of token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token {
+    /// A name, bare or in quotes.
+    Name,
+    /// `(`
+    Open,
+    /// `)`
+    Close,
+    /// `<` or `⟨`
+    OpenAngle,
+    /// `>` or `⟩`
+    CloseAngle,
+    /// `,`
+    Comma,
+    /// `:`
+    Colon,
+    /// `/`
+    Slash,
+    /// `@`
+    At,
+    /// `=`
+    Equals,
+    /// `->` or `→`
+    Arrow,
+    /// A quote that is never closed.
+    OpenQuote,
+    /// A backslash in quotes, with a character that it cannot escape.
+    BadEscape,
+    /// The end of a line on which no bracket is open.
+    Newline,
+    /// The end of the text.
+    End,
+}
+
+/// The place of a token.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Word {
+    start: u32,
+    /// Twice the end, plus one if a name differs from its spelling or may do so.
+    end: u32,
+}
+
+impl Word {
+    /// The bytes of the text that it covers.
+    #[inline]
+    pub fn span(self) -> Range<usize> {
+        self.start as usize..(self.end >> 1) as usize
+    }
+}
+
+/// A position in a text of at most [`MOST_BYTES`](super::MOST_BYTES), and the token there.
+#[derive(Clone, Debug)]
+pub struct Lexer<'a> {
+    pub(super) text: &'a str,
+    pub(super) token: Token,
+    pub(super) word: Word,
+    /// The end of the token before.
+    pub(super) before: usize,
+    /// Where the next token is looked for, and the line of that place.
+    pub(super) at: usize,
+    pub(super) line: u32,
+    /// The brackets that are open after this token.
+    pub(super) depth: u32,
+    /// The start of a quoted name in this statement that runs over a line break.
+    pub(super) long_quote: Option<usize>,
+}
+
+impl<'a> Lexer<'a> {
+    /// Stands at the first token of a text.
+    pub fn new(text: &'a str) -> Result<Self, Stop> {
+        super::mistakes::check_length(text)?;
+        let (token, word) = (Token::End, Word::default());
+        let mut lexer =
+            Self { text, token, word, before: 0, at: 0, line: 1, depth: 0, long_quote: None };
+        lexer.advance();
+        Ok(lexer)
+    }
+
+    /// The kind of the current token.
+    #[inline]
+    pub fn token(&self) -> Token {
+        self.token
+    }
+
+    /// The place of the current token.
+    #[inline]
+    pub fn word(&self) -> Word {
+        self.word
+    }
+
+    /// The line on which the current token ends, counted from 1.
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// A token as it is written.
+    #[inline]
+    pub fn spelling(&self, word: Word) -> &'a str {
+        &self.text[word.span()]
+    }
+
+    /// The name that a token stands for.
+    #[inline]
+    pub fn value(&self, word: Word) -> Cow<'a, str> {
+        let spelling = self.spelling(word);
+        if word.end & 1 == 0 { spelling.into() } else { name::value(spelling) }
+    }
+
+    /// Whether a name is in quotes.
+    #[inline]
+    pub fn is_quoted(&self, word: Word) -> bool {
+        word.end & 1 == 1 && self.spelling(word).starts_with('"')
+    }
+
+    /// Moves past the current token if it is of this kind.
+    #[inline]
+    pub fn eat(&mut self, token: Token) -> bool {
+        let found = self.token == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    /// Moves past the current token, which must be of this kind. `wanted` describes it.
+    #[inline]
+    pub fn expect(&mut self, token: Token, wanted: &str) -> Result<Word, Stop> {
+        let word = self.word;
+        if self.eat(token) { Ok(word) } else { Err(self.unexpected(wanted)) }
+    }
+
+    /// Moves past a `(` that has something in it, and gives its place. Skips `()`.
+    #[inline]
+    pub fn open(&mut self) -> Option<Word> {
+        let word = self.word;
+        (self.eat(Token::Open) && !self.eat(Token::Close)).then_some(word)
+    }
+
+    /// Moves past `()`, which means nothing after a name.
+    pub fn skip_empty_brackets(&mut self) {
+        if self.token == Token::Open {
+            let mut ahead = self.clone();
+            if ahead.open().is_none() {
+                *self = ahead;
+            }
+        }
+    }
+
+    /// After an item in the bracket opened at `open`: moves past `,` or `)`, and says if it was `,`.
+    #[inline]
+    pub fn more(&mut self, open: Word) -> Result<bool, Stop> {
+        let token = self.token;
+        if token != Token::Comma && token != Token::Close {
+            return Err(self.not_closed(open, "`,` or `)`"));
+        }
+        self.advance();
+        Ok(token == Token::Comma)
+    }
+
+    /// Moves to the start of the next statement, and says whether there is one.
+    #[inline]
+    pub fn next_statement(&mut self) -> bool {
+        self.long_quote = self.long_quote.filter(|&start| start == self.word.span().start);
+        while self.eat(Token::Newline) {}
+        self.token != Token::End
+    }
+
+    /// Whether the statement ends here.
+    #[inline]
+    pub fn at_end(&self) -> bool {
+        matches!(self.token, Token::Newline | Token::End)
+    }
+
+    /// Moves to the next token.
+    #[inline]
+    pub fn advance(&mut self) {
+        let bytes = self.text.as_bytes();
+        self.before = self.at;
+        let mut start = self.at;
+        while bytes.get(start) == Some(&b' ') {
+            start += 1;
+        }
+        let mut end = start;
+        while bytes.get(end).is_some_and(|&byte| PLAIN[byte as usize]) {
+            end += 1;
+        }
+        match bytes.get(end) {
+            Some(&next) if end > start && next < 128 && next != b'-' => {
+                self.set(Token::Name, start..end, false);
+            }
+            Some(b'(') => self.bracket(Token::Open, start..start + 1),
+            Some(b')') => self.bracket(Token::Close, start..start + 1),
+            Some(b',') => self.set(Token::Comma, start..start + 1, false),
+            _ => self.rare_token(start),
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, token: Token, span: Range<usize>, special: bool) {
+        self.word = Word { start: span.start as u32, end: (span.end as u32) << 1 | special as u32 };
+        (self.token, self.at) = (token, span.end);
+    }
+
+    #[inline]
+    fn bracket(&mut self, token: Token, span: Range<usize>) {
+        let opens = matches!(token, Token::Open | Token::OpenAngle);
+        self.depth = if opens { self.depth + 1 } else { self.depth.saturating_sub(1) };
+        self.set(token, span, false);
+    }
+
+    fn rare_token(&mut self, mut start: usize) {
+        while let Some(letter) = self.text[start..].chars().next() {
+            let (rest, span) = (&self.text[start..], start..start + letter.len_utf8());
+            let token = match letter {
+                '-' if rest.starts_with("->") => {
+                    return self.set(Token::Arrow, start..start + 2, false);
+                }
+                '\n' | '\r' => {
+                    start += if rest.starts_with("\r\n") { 2 } else { 1 };
+                    self.line += 1;
+                    if self.depth == 0 {
+                        return self.set(Token::Newline, span.start..start, false);
+                    }
+                    continue;
+                }
+                '/' if rest.starts_with("//") => {
+                    start += rest.find(['\n', '\r']).unwrap_or(rest.len());
+                    continue;
+                }
+                '(' => return self.bracket(Token::Open, span),
+                ')' => return self.bracket(Token::Close, span),
+                '<' | '⟨' => return self.bracket(Token::OpenAngle, span),
+                '>' | '⟩' => return self.bracket(Token::CloseAngle, span),
+                '"' => return self.quoted_name(start),
+                ',' => Token::Comma,
+                ':' => Token::Colon,
+                '/' => Token::Slash,
+                '@' => Token::At,
+                '=' => Token::Equals,
+                '→' => Token::Arrow,
+                _ if name::is_blank(letter) => {
+                    start = span.end;
+                    continue;
+                }
+                _ => {
+                    let name = &rest[..rest.find(|c| !name::in_name(c)).unwrap_or(rest.len())];
+                    let arrow = name.ends_with('-') && rest[name.len()..].starts_with('>');
+                    let end = start + name.len() - usize::from(arrow);
+                    return self.set(Token::Name, start..end, !name.is_ascii());
+                }
+            };
+            return self.set(token, span, false);
+        }
+        self.set(Token::End, start..start, false);
+    }
+
+    fn quoted_name(&mut self, start: usize) {
+        let mut letters = self.text[start..].char_indices().skip(1);
+        let mut lines = 0;
+        while let Some((offset, letter)) = letters.next() {
+            let at = start + offset;
+            match letter {
+                '"' => {
+                    self.line += lines;
+                    self.long_quote = self.long_quote.or((lines > 0).then_some(start));
+                    return self.set(Token::Name, start..at + 1, true);
+                }
+                '\\' => match letters.next() {
+                    Some((_, next)) if name::escaped(next).is_some() => {}
+                    Some((_, next)) if lines == 0 && !matches!(next, '\n' | '\r') => {
+                        return self.set(Token::BadEscape, at..at + 1 + next.len_utf8(), false);
+                    }
+                    _ => break,
+                },
+                '\n' | '\r' => lines += u32::from(!self.text[at..].starts_with("\r\n")),
+                _ => {}
+            }
+        }
+        self.set(Token::OpenQuote, start..start + 1, false);
+    }
+}

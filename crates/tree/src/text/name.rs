@@ -1,0 +1,84 @@
+//! Names: which characters they hold, and how they are quoted.
+
+use std::borrow::Cow;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+/// Which bytes are ASCII characters that always belong to a bare name. A `-` may start an arrow.
+pub(super) const PLAIN: [bool; 256] = {
+    let mut plain = [false; 256];
+    let mut byte = 0u8;
+    while byte < 128 {
+        plain[byte as usize] = byte != b'-' && in_name(byte as char);
+        byte += 1;
+    }
+    plain
+};
+
+/// Whether a character separates tokens. That includes the invisible ones that editors leave behind.
+pub(super) const fn is_blank(letter: char) -> bool {
+    letter.is_whitespace()
+        || matches!(letter, '\x1c'..='\x1f' | '\u{200b}' | '\u{2060}' | '\u{feff}')
+}
+
+/// Whether a character may be part of a bare name.
+pub(super) const fn in_name(letter: char) -> bool {
+    let special = matches!(
+        letter,
+        '(' | ')' | ',' | ':' | '/' | '<' | '>' | '⟨' | '⟩' | '"' | '@' | '=' | '→'
+    );
+    !special && !is_blank(letter)
+}
+
+/// The text with its accents composed, so that names which look the same are the same.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) {
+        text.into()
+    } else {
+        text.nfc().collect::<String>().into()
+    }
+}
+
+/// A name as it must be written: bare if it can be, else in quotes.
+pub fn spelled(name: &str) -> Cow<'_, str> {
+    let fits = |letter: char| in_name(letter) && !letter.is_control();
+    if !name.is_empty() && name.chars().all(fits) { name.into() } else { quoted(name).into() }
+}
+
+/// A name in quotes.
+pub fn quoted(name: &str) -> String {
+    let mut text = String::from('"');
+    for letter in name.chars() {
+        match ESCAPES.iter().find(|escape| escape.1 == letter) {
+            Some(escape) => text.extend(['\\', escape.0]),
+            None => text.push(letter),
+        }
+    }
+    text + "\""
+}
+
+/// What may follow a backslash in quotes, and what it stands for.
+const ESCAPES: [(char, char); 5] =
+    [('"', '"'), ('\\', '\\'), ('n', '\n'), ('t', '\t'), ('r', '\r')];
+
+/// The character that a backslash and `letter` stand for.
+pub(super) fn escaped(letter: char) -> Option<char> {
+    ESCAPES.iter().find(|escape| escape.0 == letter).map(|escape| escape.1)
+}
+
+/// The name that a token spells. A line break in quotes is a line feed, however the file was saved.
+#[cold]
+pub(super) fn value(token: &str) -> Cow<'_, str> {
+    let Some(inner) = token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else {
+        return composed(token);
+    };
+    if !inner.contains(['\\', '\r']) {
+        return composed(inner);
+    }
+    let inner = inner.replace("\r\n", "\n").replace('\r', "\n");
+    let (mut letters, mut name) = (inner.chars(), String::new());
+    while let Some(letter) = letters.next() {
+        name.extend(if letter == '\\' { letters.next().and_then(escaped) } else { Some(letter) });
+    }
+    composed(&name).into_owned().into()
+}

@@ -1,0 +1,107 @@
+//! Reading terms, with an explicit stack of the brackets that are open. Linear time.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::str::FromStr;
+
+use super::Stop;
+use super::lexer::{Lexer, Token, Word};
+use crate::raw::{Forest, Map, Node, to_u32};
+use crate::{Alphabet, Budget, Diagnostic, ParseError, Tree};
+
+/// Something that has begun and waits for a subtree.
+enum Open {
+    /// A label with its bracket, and where its children start among the finished subtrees.
+    Node { label: Word, bracket: Word, first: u32 },
+    /// `@name=`
+    Definition(Word),
+}
+
+/// Reads one term, which must be all of its statement.
+fn tree(lexer: &mut Lexer<'_>, budget: Option<&Budget>) -> Result<Tree, Stop> {
+    let (mut alphabet, mut forest) = (Alphabet::default(), Forest::default());
+    let (mut open, mut done) = (Vec::new(), Vec::new());
+    let mut named = Map::<Cow<'_, str>, Node>::default();
+    loop {
+        budget.map_or(Ok(()), Budget::check)?;
+        let mut node = if lexer.eat(Token::At) {
+            let name = lexer.expect(Token::Name, "a number or name after `@`")?;
+            if lexer.eat(Token::Equals) {
+                open.push(Open::Definition(name));
+                continue;
+            }
+            *named.get(&lexer.value(name)).ok_or_else(|| undefined(lexer, name))?
+        } else {
+            let label = lexer.expect(Token::Name, "a tree")?;
+            if let Some(bracket) = lexer.open() {
+                open.push(Open::Node { label, bracket, first: to_u32(done.len()) });
+                continue;
+            }
+            forest.leaf(alphabet.add(&lexer.value(label), 0))
+        };
+        loop {
+            match open.last() {
+                None if lexer.at_end() => return Ok(Tree::from_parts(alphabet, forest, node)),
+                None => return Err(lexer.unexpected("the end of the tree")),
+                Some(&Open::Definition(name)) => drop(named.insert(lexer.value(name), node)),
+                Some(&Open::Node { label, bracket, first }) => {
+                    done.push(node);
+                    if lexer.more(bracket)? {
+                        break;
+                    }
+                    budget.map_or(Ok(()), Budget::check)?;
+                    let children = &done[first as usize..];
+                    lexer.check_rank(label, children.len())?;
+                    node = forest.add(alphabet.add(&lexer.value(label), children.len()), children);
+                    done.truncate(first as usize);
+                }
+            }
+            open.pop();
+        }
+    }
+}
+
+#[cold]
+fn undefined(lexer: &Lexer<'_>, name: Word) -> Diagnostic {
+    Diagnostic::new(name.span(), format!("no subtree before this is named {}", lexer.show(name)))
+        .with_hint("`@1=f(a, b)` names a subtree, and a later `@1` repeats it")
+}
+
+/// Reads the trees of a text, one a statement, each with the place of its first token.
+/// After a mistake it goes on with the next line that is not indented.
+pub fn read_trees<'a>(
+    text: &'a str,
+    budget: &'a Budget,
+) -> impl Iterator<Item = Result<(Range<usize>, Tree), Stop>> + 'a {
+    let (mut lexer, mut refusal) = match Lexer::new(text) {
+        Ok(lexer) => (Some(lexer), None),
+        Err(stop) => (None, Some(Err(stop))),
+    };
+    std::iter::from_fn(move || {
+        let Some(reading) = &mut lexer else { return refusal.take() };
+        let first = reading.next_statement().then(|| reading.word())?;
+        let result = tree(reading, Some(budget));
+        match result {
+            Err(Stop::Mistake(_)) => {
+                reading.recover(first, |line| !line.starts_with([' ', '\t', ')', ',']));
+            }
+            Err(Stop::Limit(_)) => lexer = None,
+            Ok(_) => {}
+        }
+        Some(result.map(|tree| (first.span(), tree)))
+    })
+}
+
+/// Reads a term such as `f(a, g(b))`. `@1=g(b)` names a subtree, and a later `@1` repeats it.
+impl FromStr for Tree {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let whole = Lexer::new(text).and_then(|mut lexer| {
+            lexer.next_statement();
+            let tree = tree(&mut lexer, None)?;
+            if lexer.next_statement() { Err(lexer.unexpected("only one tree")) } else { Ok(tree) }
+        });
+        whole.map_err(|stop| ParseError::new(text, vec![stop.into_diagnostic()]))
+    }
+}
