@@ -2,6 +2,7 @@
 
 mod model;
 mod stage;
+mod text;
 mod typed;
 
 pub use model::{BottomUp, Top, Transducer};
@@ -11,5 +12,6 @@ pub use stage::Kind;
 #[doc(hidden)]
 pub mod raw {
     pub use crate::stage::{Label, Rule, RuleIndex, Stage, State};
+    pub use crate::text::{Parsed, read, read_stage, read_within};
     pub use crate::typed::{Op, Run, Samples, Slot, Step, Type, Typed};
 }

@@ -1,6 +1,12 @@
 //! The public transducer types. Each wraps a [`Stage`] of one kind.
 
+use std::fmt;
+use std::str::FromStr;
+
+use treeshape_tree::ParseError;
+
 use crate::stage::{Kind, Stage};
+use crate::text::read_stage;
 
 /// Anything that translates trees: a transducer of any kind, or a pipeline of them.
 ///
@@ -44,6 +50,38 @@ macro_rules! one_stage {
 
 one_stage!(Top, Kind::Top);
 one_stage!(BottomUp, Kind::BottomUp);
+
+/// Reads a `.tt` text with one `top` stage.
+impl FromStr for Top {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        read_stage(text, Kind::Top).map(Self)
+    }
+}
+
+/// Reads a `.tt` text with one `bottom-up` stage.
+impl FromStr for BottomUp {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        read_stage(text, Kind::BottomUp).map(Self)
+    }
+}
+
+/// Prints the `.tt` text.
+impl fmt::Display for Top {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+/// Prints the `.tt` text.
+impl fmt::Display for BottomUp {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
 
 impl Transducer for Stage {
     fn stages(&self) -> &[Stage] {

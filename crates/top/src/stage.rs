@@ -16,6 +16,17 @@ pub enum Kind {
     Mtt,
 }
 
+/// Prints the word that follows `kind` in a file.
+impl std::fmt::Display for Kind {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(match self {
+            Self::Top => "top",
+            Self::BottomUp => "bottom-up",
+            Self::Mtt => "mtt",
+        })
+    }
+}
+
 treeshape_tree::id! {
     /// A state of one [`Stage`].
     pub struct State
