@@ -1,7 +1,8 @@
 //! The automaton itself: states, transitions, and how to build them.
 
-use treeshape_tree::raw::{Lists, Names};
-use treeshape_tree::{Alphabet, Symbol};
+use hashbrown::HashTable;
+use treeshape_tree::raw::{Lists, Names, hash, to_u32};
+use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
 treeshape_tree::id! {
     /// A state of one [`Automaton`].
@@ -45,6 +46,12 @@ impl Automaton {
         self.alphabet.add(name, rank)
     }
 
+    /// Adds all these symbols, and returns what each of them is here, by its index there.
+    #[doc(hidden)]
+    pub fn add_symbols(&mut self, symbols: &Alphabet) -> Vec<Symbol> {
+        self.alphabet.merge(symbols)
+    }
+
     /// The state with this name, which is added if it is new.
     pub fn add_state(&mut self, name: &str) -> State {
         let state = State::new(self.names.intern(name));
@@ -56,6 +63,13 @@ impl Automaton {
     pub fn fresh_state(&mut self, name: &str) -> State {
         self.is_final.push(false);
         State::new(self.names.fresh(name))
+    }
+
+    /// Adds a state that is named like one of another automaton, and final if that is.
+    pub(crate) fn copy_state(&mut self, from: &Automaton, state: State) -> State {
+        let copy = self.fresh_state(from.state_name(state));
+        self.set_final(copy, from.is_final(state));
+        copy
     }
 
     /// Makes a state final, or not.
@@ -72,6 +86,26 @@ impl Automaton {
         assert_eq!(children.len(), self.alphabet.rank(symbol), "one state per child");
         self.heads.push((symbol, target));
         self.children.push(children.iter().copied());
+    }
+
+    /// Keeps only the first of equal transitions.
+    #[doc(hidden)]
+    pub fn drop_repeats(&mut self, budget: &Budget) -> Result<(), Limit> {
+        let (mut seen, mut repeats) = (HashTable::with_capacity(self.heads.len()), Vec::new());
+        let rule = |&at: &u32| self.transition(at as usize);
+        for at in 0..to_u32(self.heads.len()) {
+            budget.check()?;
+            let entry = seen.entry(hash(rule(&at)), |o| rule(o) == rule(&at), |o| hash(rule(o)));
+            if *entry.or_insert(at).get() != at {
+                repeats.push(at as usize);
+            }
+        }
+        if !repeats.is_empty() {
+            let kept = (0..self.heads.len()).filter(|at| repeats.binary_search(at).is_err());
+            self.children = kept.clone().map(|at| self.children[at].iter().copied()).collect();
+            self.heads = kept.map(|at| self.heads[at]).collect();
+        }
+        Ok(())
     }
 
     /// The states, in the order in which they were added.

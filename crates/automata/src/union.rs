@@ -1,0 +1,34 @@
+//! The union of two automata: both side by side.
+
+use treeshape_tree::raw::Few;
+use treeshape_tree::{Budget, Limit};
+
+use crate::{Automaton, State};
+
+impl Automaton {
+    /// An automaton for the trees that either accepts. States of `other` whose names are taken get
+    /// a suffix.
+    pub fn union(&self, other: &Automaton, budget: &Budget) -> Result<Automaton, Limit> {
+        let mut both = self.clone();
+        both.append(other, budget)?;
+        Ok(both)
+    }
+
+    /// Adds the symbols, states and transitions of `other`, and returns what each state became.
+    #[doc(hidden)]
+    pub fn append(&mut self, other: &Automaton, budget: &Budget) -> Result<Vec<State>, Limit> {
+        let symbols = self.add_symbols(other.alphabet());
+        let states: Vec<State> =
+            other.states().map(|state| self.copy_state(other, state)).collect();
+        for rule in other.transitions() {
+            budget.check()?;
+            let children: Few<State> = rule.children.iter().map(|c| states[c.index()]).collect();
+            self.add_transition(
+                symbols[rule.symbol.index()],
+                &children,
+                states[rule.target.index()],
+            );
+        }
+        Ok(states)
+    }
+}
