@@ -4,6 +4,8 @@ use treeshape_automata::{self as automata, Automaton};
 use treeshape_tree::raw::{Forest, Lists, Names, Node, to_u32};
 use treeshape_tree::{Alphabet, Symbol};
 
+use crate::wildcard::Wildcards;
+
 /// The kind of a transducer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -71,6 +73,8 @@ pub struct Stage {
     /// The look-ahead automaton. Its alphabet is the stage's input alphabet, and its final states
     /// are those of `accept`.
     pub look_ahead: Automaton,
+    /// The look-ahead states that also accept trees over symbols that are added later.
+    pub wildcards: Wildcards,
     /// Whether there is an `accept`, so that inputs must reach a final state of the look-ahead.
     pub restricted: bool,
     /// Whether the input alphabet is exact. If not, subtrees that nothing reads may hold any symbol.
@@ -100,6 +104,7 @@ impl Stage {
         Self {
             kind,
             look_ahead: Automaton::new(input),
+            wildcards: Wildcards::default(),
             restricted: false,
             closed: false,
             output,
@@ -153,8 +158,8 @@ impl Stage {
 
     /// Makes the input alphabet hold these symbols too, unless it is exact.
     pub fn widen(&mut self, symbols: &Alphabet) {
-        for symbol in symbols.symbols().filter(|_| !self.closed) {
-            self.look_ahead.add_symbol(symbols.name(symbol), symbols.rank(symbol));
+        if !self.closed {
+            self.wildcards.widen(&mut self.look_ahead, symbols);
         }
     }
 
