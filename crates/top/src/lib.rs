@@ -18,5 +18,6 @@ pub mod raw {
     pub use crate::run::{Derivation, Runner, derivation, output_with_shape, outputs};
     pub use crate::stage::{Label, Rule, RuleIndex, Stage, State};
     pub use crate::text::{Parsed, read, read_stage, read_within};
-    pub use crate::typed::{Op, Run, Samples, Slot, Step, Type, Typed};
+    pub use crate::typed::{Labels, Op, Run, Samples, Sides, Slot, Step, Type, Typed};
+    pub use crate::typed::{enumerate, explore};
 }

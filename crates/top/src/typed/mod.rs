@@ -6,12 +6,18 @@
 //! the children's types. So a run of the automaton fixes an output, all choices are in the steps,
 //! and any subtree of a type can stand for any other.
 
+pub(crate) mod choose;
+pub(crate) mod enumerate;
+mod meets;
+pub(crate) mod members;
 mod samples;
 mod trim;
 
-use treeshape_tree::raw::{Forest, Lists, Node, to_u32};
+use treeshape_tree::raw::{Forest, ListInterner, Lists, Node, to_u32};
 use treeshape_tree::{Alphabet, Symbol, Tree};
 
+pub use enumerate::{enumerate, explore};
+pub use members::Labels;
 pub use samples::Samples;
 
 use crate::stage::State;
@@ -24,6 +30,11 @@ treeshape_tree::id! {
 treeshape_tree::id! {
     /// A transition of the automaton of a [`Typed`].
     pub struct Step
+}
+
+treeshape_tree::id! {
+    /// The right-hand sides of a step, which many steps may share.
+    pub struct Sides
 }
 
 /// One transducer state of a type.
@@ -63,9 +74,9 @@ pub struct Typed {
     /// The right-hand sides.
     pub terms: Forest<Op>,
     slots: Lists<Slot>,
-    heads: Vec<(Type, Symbol)>,
+    heads: Vec<(Type, Symbol, Sides)>,
     children: Lists<Type>,
-    sides: Lists<Node>,
+    sides: ListInterner<Node>,
 }
 
 /// A run of a [`Typed`]: a tree whose labels are steps.
@@ -98,9 +109,27 @@ impl Typed {
         children: &[Type],
         sides: &[Node],
     ) -> Step {
-        self.heads.push((parent, symbol));
-        self.children.push(children.iter().copied());
-        Step::new(self.sides.push(sides.iter().copied()))
+        let sides = self.add_sides(sides);
+        self.add_step_with(parent, symbol, children, sides)
+    }
+
+    /// Numbers a list of right-hand sides.
+    #[inline]
+    pub fn add_sides(&mut self, sides: &[Node]) -> Sides {
+        Sides::new(self.sides.intern(sides))
+    }
+
+    /// Like [`add_step`](Self::add_step), for right-hand sides that have been numbered.
+    #[inline]
+    pub fn add_step_with(
+        &mut self,
+        parent: Type,
+        symbol: Symbol,
+        children: &[Type],
+        sides: Sides,
+    ) -> Step {
+        self.heads.push((parent, symbol, sides));
+        Step::new(self.children.push(children.iter().copied()))
     }
 
     /// All types.
@@ -150,7 +179,13 @@ impl Typed {
     /// The right-hand sides of a step, one for each slot of its type.
     #[inline]
     pub fn sides(&self, step: Step) -> &[Node] {
-        &self.sides[step.index()]
+        &self.sides[self.shared_sides(step).index()]
+    }
+
+    /// The number of a step's right-hand sides: the same for all steps that have the same.
+    #[inline]
+    pub fn shared_sides(&self, step: Step) -> Sides {
+        self.heads[step.index()].2
     }
 
     /// The steps of each type.

@@ -6,13 +6,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use treeshape_tree::raw::{Few, Forest, Node, to_u32};
+use treeshape_tree::raw::{Few, Forest, Lists, Node};
 use treeshape_tree::{Budget, Limit};
 
 use super::{Step, Type, Typed};
 
 /// The smallest run of each type that has a tree.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Samples {
     /// The types that have a tree, each after the children of its sample.
     pub order: Vec<Type>,
@@ -20,10 +20,12 @@ pub struct Samples {
     pub step: Vec<Option<Step>>,
     /// The number of nodes of each type's sample, or `u64::MAX` if there are more.
     pub size: Vec<u64>,
+    /// The number of steps that have been looked at.
+    steps: usize,
 }
 
 impl Samples {
-    /// The samples as runs in one forest, by type. Every type must have a tree.
+    /// The samples as runs in one forest, by type. A type without a tree gets any node.
     pub fn runs(&self, typed: &Typed) -> (Forest<Step>, Vec<Node>) {
         let (mut forest, mut runs) = (Forest::default(), vec![Node::new(0); self.step.len()]);
         for step in self.order.iter().filter_map(|ty| self.step[ty.index()]) {
@@ -32,39 +34,63 @@ impl Samples {
         }
         (forest, runs)
     }
-}
 
-impl Typed {
-    /// Finds a smallest tree for each type.
-    pub fn samples(&self, budget: &Budget) -> Result<Samples, Limit> {
-        let count = self.types().len();
-        let uses = self.steps_by_child();
-        let mut found =
-            Samples { order: Vec::new(), step: vec![None; count], size: vec![u64::MAX; count] };
-        let mut waiting: Vec<u32> = self.steps().map(|s| to_u32(self.children(s).len())).collect();
-        let mut ready: Vec<Step> = self.steps().filter(|s| waiting[s.index()] == 0).collect();
+    /// Takes in the types that were added since the last call. The older ones must have no new steps.
+    pub(crate) fn extend(&mut self, typed: &Typed, budget: &Budget) -> Result<(), Limit> {
+        let (old_types, old_steps) = (self.step.len(), self.steps);
+        let count = typed.types().len() - old_types;
+        self.steps = typed.steps().len();
+        self.step.resize(old_types + count, None);
+        self.size.resize(old_types + count, u64::MAX);
+        let steps = (old_steps..self.steps).map(Step::new);
+        let uses = steps.clone().flat_map(|step| {
+            let children = typed.children(step).iter();
+            children.filter_map(move |child| Some((child.index().checked_sub(old_types)?, step)))
+        });
+        let uses = Lists::grouped(count, uses);
+        let lacking = |step: Step| {
+            let lacks = |ty: &&Type| ty.index() >= old_types || self.step[ty.index()].is_none();
+            typed.children(step).iter().filter(lacks).count() as u32
+        };
+        let mut waiting: Vec<u32> = steps.clone().map(lacking).collect();
+        let mut ready: Vec<Step> = steps.filter(|s| waiting[s.index() - old_steps] == 0).collect();
         let (mut queue, mut settled) = (BinaryHeap::new(), vec![false; count]);
         loop {
             for step in ready.drain(..) {
-                let parent = self.parent(step).index();
-                let sizes = self.children(step).iter().map(|child| found.size[child.index()]);
+                let parent = typed.parent(step).index();
+                let sizes = typed.children(step).iter().map(|child| self.size[child.index()]);
                 let size = sizes.fold(1, u64::saturating_add);
-                if found.step[parent].is_none() || size < found.size[parent] {
-                    (found.step[parent], found.size[parent]) = (Some(step), size);
-                    queue.push(Reverse((size, self.parent(step))));
+                if self.step[parent].is_none() || size < self.size[parent] {
+                    (self.step[parent], self.size[parent]) = (Some(step), size);
+                    queue.push(Reverse((size, typed.parent(step))));
                 }
             }
-            let Some(Reverse((_, ty))) = queue.pop() else { return Ok(found) };
+            let Some(Reverse((_, ty))) = queue.pop() else { return Ok(()) };
             budget.check()?;
-            if !std::mem::replace(&mut settled[ty.index()], true) {
-                found.order.push(ty);
-                for &(step, _) in &uses[ty.index()] {
-                    waiting[step.index()] -= 1;
-                    if waiting[step.index()] == 0 {
+            if !std::mem::replace(&mut settled[ty.index() - old_types], true) {
+                self.order.push(ty);
+                for &step in &uses[ty.index() - old_types] {
+                    waiting[step.index() - old_steps] -= 1;
+                    if waiting[step.index() - old_steps] == 0 {
                         ready.push(step);
                     }
                 }
             }
         }
+    }
+
+    /// Whether all children of a step have trees.
+    #[inline]
+    pub fn allow(&self, typed: &Typed, step: Step) -> bool {
+        typed.children(step).iter().all(|child| self.step[child.index()].is_some())
+    }
+}
+
+impl Typed {
+    /// Finds a smallest tree for each type.
+    pub fn samples(&self, budget: &Budget) -> Result<Samples, Limit> {
+        let mut found = Samples::default();
+        found.extend(self, budget)?;
+        Ok(found)
     }
 }

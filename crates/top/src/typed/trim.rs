@@ -35,9 +35,10 @@ impl Typed {
         for step in self.steps().filter(|step| used[self.parent(*step).index()] && usable(step)) {
             budget.check()?;
             let children: Few<Type> = self.children(step).iter().map(new).collect();
-            kept.add_step(new(&self.parent(step)), self.symbol(step), &children, self.sides(step));
+            let (parent, symbol, sides) = self.heads[step.index()];
+            kept.add_step_with(new(&parent), symbol, &children, sides);
         }
         let roots = roots.iter().map(new).collect();
-        Ok(Typed { input: self.input, output: self.output, terms: self.terms, roots, ..kept })
+        Ok(Typed { roots, slots: kept.slots, heads: kept.heads, children: kept.children, ..self })
     }
 }

@@ -1,0 +1,15 @@
+//! Why a question was left open.
+
+use treeshape_tree::Limit;
+
+/// Why there is neither a yes nor a no.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unknown {
+    /// The budget ran out.
+    #[error(transparent)]
+    Limit(#[from] Limit),
+    /// The question lies outside the classes that can be decided, for the reason given.
+    #[error("{0}")]
+    Undecided(String),
+}
