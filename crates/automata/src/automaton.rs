@@ -66,7 +66,8 @@ impl Automaton {
     }
 
     /// Adds a state that is named like one of another automaton, and final if that is.
-    pub(crate) fn copy_state(&mut self, from: &Automaton, state: State) -> State {
+    #[doc(hidden)]
+    pub fn copy_state(&mut self, from: &Automaton, state: State) -> State {
         let copy = self.fresh_state(from.state_name(state));
         self.set_final(copy, from.is_final(state));
         copy

@@ -2,6 +2,7 @@
 
 mod epsilon;
 mod model;
+mod restrict;
 mod run;
 mod stage;
 mod text;

@@ -20,12 +20,12 @@ pub trait Transducer {
 /// A top-down tree transducer with regular look-ahead. It may be nondeterministic and partial, and
 /// each call chooses its rule on its own.
 #[derive(Clone, Debug)]
-pub struct Top(Stage);
+pub struct Top(pub(crate) Stage);
 
 /// A bottom-up tree transducer. It may be nondeterministic and partial; copies of a subtree share
 /// one choice, and a dropped subtree must still have a run.
 #[derive(Clone, Debug)]
-pub struct BottomUp(Stage);
+pub struct BottomUp(pub(crate) Stage);
 
 /// Makes a newtype of a [`Stage`] a [`Transducer`] of one kind.
 #[doc(hidden)]

@@ -1,0 +1,196 @@
+//! The names and punctuation of Timbuk and VTF.
+//!
+//! Both formats are read a line at a time, and allow in a bare name nearly everything that is not
+//! white space, so they cannot share the tokens of terms. Quoted names are those of terms.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use treeshape_tree::Diagnostic;
+use treeshape_tree::raw::{Lexer, Stop, Token, composed};
+
+/// Which bytes are ASCII characters that belong to a bare name wherever they stand.
+pub(super) struct Letters([bool; 256]);
+
+impl Letters {
+    /// The printable characters but those that end a name, and `-`, which may start an arrow.
+    pub(super) const fn except(enders: &[u8]) -> Self {
+        let (mut plain, mut at) = ([false; 256], b'!' as usize);
+        while at < 127 {
+            plain[at] = at != b'-' as usize;
+            at += 1;
+        }
+        at = 0;
+        while at < enders.len() {
+            plain[enders[at] as usize] = false;
+            at += 1;
+        }
+        Self(plain)
+    }
+
+    /// The length of the bare name at the start of a text.
+    #[inline]
+    pub(super) fn measure(&self, text: &str, arrows: bool) -> usize {
+        let mut end = 0;
+        loop {
+            end += text.as_bytes()[end..].iter().take_while(|&&byte| self.0[byte as usize]).count();
+            match text.as_bytes().get(end) {
+                Some(b'-') if !(arrows && text[end..].starts_with("->")) => end += 1,
+                Some(128..) => match text[end..].chars().next() {
+                    Some(letter) if !(is_blank(letter) || arrows && letter == '→') => {
+                        end += letter.len_utf8();
+                    }
+                    _ => return end,
+                },
+                _ => return end,
+            }
+        }
+    }
+}
+
+fn is_blank(letter: char) -> bool {
+    Lexer::new(letter.encode_utf8(&mut [0; 4])).is_ok_and(|lexer| lexer.token() == Token::End)
+}
+
+/// How one format spells things.
+pub(super) struct Syntax {
+    pub letters: Letters,
+    /// Whether `->` is punctuation.
+    pub arrows: bool,
+    /// Whether `#` starts a comment.
+    pub comments: bool,
+}
+
+/// A name, and where it stands.
+pub(super) struct Name<'a> {
+    pub text: Cow<'a, str>,
+    pub span: Range<usize>,
+    pub quoted: bool,
+}
+
+/// A place in a text, never on a blank.
+#[derive(Clone)]
+pub(super) struct Cursor<'a> {
+    text: &'a str,
+    at: usize,
+    syntax: &'static Syntax,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(text: &'a str, syntax: &'static Syntax) -> Self {
+        let mut cursor = Self { text, at: 0, syntax };
+        cursor.advance(0);
+        cursor
+    }
+
+    #[inline]
+    pub(super) fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
+    }
+
+    pub(super) fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub(super) fn position(&self) -> usize {
+        self.at
+    }
+
+    #[inline]
+    fn advance(&mut self, bytes: usize) {
+        self.at += bytes;
+        loop {
+            match self.peek() {
+                Some(b' ' | b'\t') => self.at += 1,
+                Some(b'\n' | b'\r' | b'!'..=b'~') | None => return,
+                Some(_) => match self.rest().chars().next().filter(|&letter| is_blank(letter)) {
+                    Some(blank) => self.at += blank.len_utf8(),
+                    None => return,
+                },
+            }
+        }
+    }
+
+    /// Moves past this punctuation, if it comes next.
+    #[inline]
+    pub(super) fn eat(&mut self, mark: &str) -> bool {
+        let found = self.text.as_bytes()[self.at..].starts_with(mark.as_bytes());
+        if found {
+            self.advance(mark.len());
+        }
+        found
+    }
+
+    /// Whether nothing but a comment is left of this line.
+    #[inline]
+    pub(super) fn at_line_end(&self) -> bool {
+        matches!(self.peek(), None | Some(b'\n' | b'\r'))
+            || self.syntax.comments && self.peek() == Some(b'#')
+    }
+
+    /// Moves to the end of this line.
+    pub(super) fn skip_line(&mut self) {
+        self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len());
+    }
+
+    /// Moves past empty lines, and says whether there is another.
+    #[inline]
+    pub(super) fn next_line(&mut self) -> bool {
+        while self.at_line_end() {
+            match self.peek() {
+                None => return false,
+                Some(b'#') => self.skip_line(),
+                Some(_) => self.advance(1),
+            }
+        }
+        true
+    }
+
+    /// Fails unless the line ends here.
+    #[inline]
+    pub(super) fn end_line(&self) -> Result<(), Stop> {
+        if self.at_line_end() { Ok(()) } else { Err(self.expected("the end of the line").into()) }
+    }
+
+    /// Moves past a name. `wanted` describes it.
+    #[inline]
+    pub(super) fn name(&mut self, wanted: &str) -> Result<Name<'a>, Stop> {
+        if self.peek() == Some(b'"') {
+            return self.quoted_name();
+        }
+        let (rest, start) = (self.rest(), self.at);
+        let length = self.syntax.letters.measure(rest, self.syntax.arrows);
+        if length == 0 {
+            return Err(self.expected(wanted).into());
+        }
+        self.advance(length);
+        Ok(Name { text: composed(&rest[..length]), span: start..start + length, quoted: false })
+    }
+
+    #[cold]
+    fn quoted_name(&mut self) -> Result<Name<'a>, Stop> {
+        let (lexer, start) = (Lexer::new(self.rest())?, self.at);
+        let end = lexer.word().span().end;
+        if lexer.token() != Token::Name || self.rest()[..end].contains(['\n', '\r']) {
+            let problem = "this quote is not closed on its line, or holds an unknown escape";
+            let hint = r#"inside quotes, the escapes are \", \\, \n, \r and \t"#;
+            return Err(Diagnostic::new(start..start + 1, problem).with_hint(hint).into());
+        }
+        self.advance(end);
+        Ok(Name { text: lexer.value(lexer.word()), span: start..start + end, quoted: true })
+    }
+
+    /// The error for what comes next, where `wanted` should have been.
+    #[cold]
+    pub(super) fn expected(&self, wanted: &str) -> Diagnostic {
+        let rest = self.rest();
+        let Some(first) = rest.chars().next().filter(|_| !self.at_line_end()) else {
+            let message = format!("expected {wanted}, found the end of the line");
+            return Diagnostic::new(self.at..self.at, message);
+        };
+        let name = self.syntax.letters.measure(rest, self.syntax.arrows);
+        let length = if rest.starts_with("->") { 2 } else { name.max(first.len_utf8()) };
+        let found = rest[..rest.floor_char_boundary(length.min(40))].escape_debug();
+        Diagnostic::new(self.at..self.at + length, format!("expected {wanted}, found `{found}`"))
+    }
+}
