@@ -1,1 +1,28 @@
 //! Macro tree transducers and their compositions.
+
+mod compose;
+mod determinism;
+mod form;
+mod model;
+mod passes;
+mod pipeline;
+mod pump;
+mod run;
+mod strictness;
+
+pub use compose::Evaluator;
+pub use model::Mtt;
+pub use pipeline::{Pipeline, PipelineError};
+pub use run::{Origins, Outputs};
+
+/// What the treeshape crates share below their interfaces. Not part of the stable interface.
+#[doc(hidden)]
+pub mod raw {
+    pub use crate::compose::preimage;
+    pub use crate::form::{
+        Form, Sources, States, map_occurrences, product, refine_down, refine_up, write,
+    };
+    pub use crate::passes::{Segments, delays};
+    pub use crate::pump::{Bounded, Pump};
+    pub use crate::run::{Runner, lines_on_path, output_size};
+}

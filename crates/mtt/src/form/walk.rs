@@ -1,0 +1,37 @@
+//! Rewriting the occurrences in a term one by one, where a fold would treat equal subterms alike.
+
+use std::hash::Hash;
+
+use treeshape_tree::raw::{Forest, Map, Node};
+use treeshape_tree::{Budget, Limit};
+
+/// Copies a term of `from` into `to`. Each occurrence of a label that `matters` is replaced, in
+/// pre-order, by what `rename` makes of it. Subterms without such a label keep their sharing.
+pub fn map_occurrences<L: Copy + Eq + Hash>(
+    from: &Forest<L>,
+    root: Node,
+    to: &mut Forest<L>,
+    budget: &Budget,
+    matters: impl Fn(L) -> bool,
+    mut rename: impl FnMut(L) -> L,
+) -> Result<Node, Limit> {
+    let (mut affected, mut copies) = (Map::default(), Map::default());
+    from.fold(root, &mut affected, |label, below| matters(label) || below.contains(&true));
+    let (mut todo, mut done) = (vec![(root, None)], Vec::new());
+    while let Some((node, renamed)) = todo.pop() {
+        budget.check()?;
+        if let Some(label) = renamed {
+            let start = done.len() - from.children(node).len();
+            let term = to.add(label, &done[start..]);
+            done.truncate(start);
+            done.push(term);
+        } else if affected[&node] {
+            let label = from.label(node);
+            todo.push((node, Some(if matters(label) { rename(label) } else { label })));
+            todo.extend(from.children(node).iter().rev().map(|&child| (child, None)));
+        } else {
+            done.push(to.import(from, node, &mut copies, |label| label));
+        }
+    }
+    Ok(done[0])
+}

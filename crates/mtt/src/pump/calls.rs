@@ -1,0 +1,103 @@
+//! The graph of calls between slots, and which slots have infinitely many outputs.
+//!
+//! In a nonerasing form those are exactly the slots that reach a cycle through a rule that is more
+//! than one call with parameters as arguments. In any other form a cycle through a rule with an
+//! output symbol still proves it, which often saves the cost of making the form nonerasing.
+
+use treeshape_top::raw::Op;
+use treeshape_tree::raw::{Forest, Map, Node};
+use treeshape_tree::{Budget, Limit};
+
+use super::family::Piece;
+use super::graph::{Edge, Frame, Graph};
+use crate::form::{Form, callee_number, slot_number};
+
+pub(crate) struct Calls {
+    /// Its vertices are the slots, by number. An edge gains if its rule adds to the output.
+    pub(crate) graph: Graph,
+    /// An edge on a cycle whose rule makes that call more than once.
+    pub(crate) doubling: Option<Edge>,
+    infinite: Vec<bool>,
+}
+
+impl Calls {
+    pub(crate) fn new(form: &Form, budget: &Budget) -> Result<Calls, Limit> {
+        let typed = &form.typed;
+        let (mut edges, mut doubled) = (Vec::new(), Vec::new());
+        let mut weights = Weights::new(form);
+        for step in typed.steps() {
+            for (slot, &side) in typed.sides(step).iter().enumerate() {
+                budget.check()?;
+                let from = slot_number(typed, typed.parent(step), slot);
+                let gains = weights.exceeds(side, 1);
+                let mut called: Vec<((u32, u32), u64)> = Vec::new();
+                for (node, times) in occurrences(&typed.terms, &[side]) {
+                    if let Op::Call { child, slot } = typed.terms.label(node) {
+                        called.push(((child, slot), times));
+                    }
+                }
+                called.sort_unstable();
+                for same in called.chunk_by(|a, b| a.0 == b.0) {
+                    let ((child, slot), times) = same[0];
+                    let to = callee_number(typed, step, child, slot);
+                    let edge = Edge::new(from, to, Frame { step, child }, gains);
+                    edges.push(edge);
+                    doubled.extend((times > 1 || same.len() > 1).then_some(edge));
+                }
+            }
+        }
+        let graph = Graph::new(typed.all_slots().items().len(), edges);
+        let infinite = graph.reversed().reachable(graph.pumps().map(|edge| edge.from as usize));
+        let doubling = doubled.into_iter().find(|edge| graph.is_on_cycle(edge));
+        Ok(Calls { graph, doubling, infinite })
+    }
+
+    /// Whether a slot is known to have infinitely many outputs.
+    pub(crate) fn is_infinite(&self, slot: usize) -> bool {
+        self.infinite[slot]
+    }
+
+    /// A path from a slot with infinitely many outputs along which its output grows in each round.
+    pub(crate) fn growth(&self, slot: u32) -> Option<Vec<Piece>> {
+        let (path, edge) = self.graph.search(slot, |at| self.graph.pump_from(at))?;
+        Some(vec![Piece::Once(path), Piece::Repeat(self.graph.cycle(edge))])
+    }
+}
+
+/// Tells whether terms surely write something of their own.
+pub(super) struct Weights<'a> {
+    form: &'a Form,
+    /// Whether a term has an output symbol, and its calls, up to 2.
+    memo: Map<Node, (bool, u8)>,
+}
+
+impl<'a> Weights<'a> {
+    pub(super) fn new(form: &'a Form) -> Self {
+        Weights { form, memo: Map::default() }
+    }
+
+    /// Whether a term surely writes more than its parameters and `calls` of its calls do.
+    pub(super) fn exceeds(&mut self, term: Node, calls: u8) -> bool {
+        let (writes, made) = self.form.typed.terms.fold(term, &mut self.memo, |op, below| {
+            let own = (matches!(op, Op::Symbol(_)), u8::from(matches!(op, Op::Call { .. })));
+            below.iter().fold(own, |sum, more| (sum.0 || more.0, (sum.1 + more.1).min(2)))
+        });
+        writes || self.form.nonerasing && made > calls
+    }
+}
+
+/// The distinct subterms of `roots`, each with how often it occurs in them.
+pub(crate) fn occurrences(terms: &Forest<Op>, roots: &[Node]) -> Vec<(Node, u64)> {
+    let mut found: Vec<(Node, u64)> = terms.subterms(roots).into_iter().map(|n| (n, 0)).collect();
+    found.sort_unstable();
+    let add = |found: &mut [(Node, u64)], node: Node, times: u64| {
+        let at = found.partition_point(|entry| entry.0 < node);
+        found[at].1 = found[at].1.saturating_add(times);
+    };
+    roots.iter().for_each(|&root| add(&mut found, root, 1));
+    for at in (0..found.len()).rev() {
+        let (node, times) = found[at];
+        terms.children(node).iter().for_each(|&child| add(&mut found, child, times));
+    }
+    found
+}

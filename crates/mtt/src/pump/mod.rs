@@ -1,0 +1,107 @@
+//! Deciding linear size increase, by removing all copying that can be removed.
+//!
+//! A proper mtt has linear size increase exactly if it copies parameters and input subtrees a
+//! bounded number of times (Engelfriet and Maneth, 2003). Making a form proper is costly and seldom
+//! needed, so this looks for unbounded copying first, and repairs only what it finds: either the
+//! thing that is copied can grow, which gives a [`Pump`], or it has finitely many values, and is
+//! compiled away. Each repair leaves every type that it touches with fewer slots or lower ranks.
+
+mod arguments;
+mod calls;
+mod contexts;
+mod family;
+mod flow;
+mod graph;
+mod input;
+
+use treeshape_tree::{Budget, Limit};
+
+pub(crate) use arguments::Arguments;
+pub(crate) use calls::{Calls, occurrences};
+pub(crate) use contexts::Contexts;
+use family::Piece;
+pub use family::Pump;
+pub(crate) use flow::Flow;
+
+use crate::form::{Form, refine_slots};
+use crate::passes::{copies_parameters, count};
+
+/// An equivalent form with less copying, or the proof that the size increase is not linear.
+pub type Bounded = Result<Form, Box<Pump>>;
+
+impl Form {
+    /// Removes all copying of parameters.
+    pub fn linear_parameters(mut self, budget: &Budget) -> Result<Bounded, Limit> {
+        let _span = tracing::info_span!("parameter copying").entered();
+        while copies_parameters(&self.typed) {
+            let mut flow = Flow::new(&self, budget)?;
+            if flow.graph.pumps().next().is_some() {
+                let once_or_more =
+                    |op, callee: Option<&_>, below: &[_]| count(op, callee, below, 2);
+                let (split, _) = refine_slots(&self.typed, budget, once_or_more)?;
+                self = self.with(split);
+                flow = Flow::new(&self, budget)?;
+            }
+            if flow.graph.pumps().next().is_none() {
+                return Ok(Ok(self.linearize(budget)?));
+            }
+            let copied = flow.graph.pumps().map(|edge| edge.from as usize);
+            let feeding = flow.graph.reversed().reachable(copied);
+            let calls = Calls::new(&self, budget)?;
+            let arguments = Arguments::new(&self, &calls, &flow, budget)?;
+            if let Some((pieces, grown)) = arguments.growth(&feeding)
+                && let Some(pump) = self.parameter_pump(&flow, pieces, grown)
+            {
+                return Ok(Err(pump));
+            }
+            let siblings = arguments.siblings(&feeding);
+            self = if !self.nonerasing {
+                self.nonerasing(budget)?
+            } else if siblings.is_empty() {
+                self.move_arguments(&flow, &feeding, budget)?
+            } else {
+                self.inline(&calls.graph.reachable(siblings), budget)?
+            };
+        }
+        Ok(Ok(self))
+    }
+
+    /// Removes all copying of parameters, and bounds the number of calls on each node.
+    pub fn finite_copying(self, budget: &Budget) -> Result<Bounded, Limit> {
+        let mut form = match self.linear_parameters(budget)? {
+            Ok(form) => form,
+            Err(pump) => return Ok(Err(pump)),
+        };
+        let _span = tracing::info_span!("input copying").entered();
+        loop {
+            let calls = Calls::new(&form, budget)?;
+            let found = input::input_pumps(&form.typed, &calls, budget)?;
+            let Some((slot, context)) = found.last() else { return Ok(Ok(form)) };
+            if let Some(growth) = calls.growth(*slot) {
+                let pieces = [vec![Piece::Repeat(context.clone())], growth].concat();
+                return Ok(Err(form.pump(*slot as usize, None, pieces)));
+            }
+            form = if form.nonerasing {
+                let slots = found.iter().map(|&(slot, _)| slot as usize);
+                form.inline(&calls.graph.reachable(slots), budget)?
+            } else {
+                form.nonerasing(budget)?
+            };
+        }
+    }
+
+    /// Continues a path along which the argument of `grown` grows to where it is copied.
+    fn parameter_pump(&self, flow: &Flow, mut pieces: Vec<Piece>, grown: u32) -> Option<Box<Pump>> {
+        let (path, edge) = flow.graph.search(grown, |at| flow.graph.pump_from(at))?;
+        pieces.extend([Piece::Once(path), Piece::Repeat(flow.graph.cycle(edge))]);
+        let (slot, parameter) = flow.owner(edge.from);
+        Some(self.pump(slot, Some(parameter), pieces))
+    }
+
+    fn pump(&self, slot: usize, parameter: Option<usize>, pieces: Vec<Piece>) -> Box<Pump> {
+        let slot = self.typed.all_slots().items()[slot];
+        let parameter = parameter.map(|at| self.sources.parameter(slot, at));
+        let state = self.sources.name(slot).to_owned();
+        Box::new(Pump { state, parameter, typed: self.typed.clone(), pieces })
+    }
+}
