@@ -2,8 +2,10 @@
 
 mod epsilon;
 mod model;
+mod open_terms;
 mod restrict;
 mod run;
+mod shape;
 mod stage;
 mod text;
 mod typed;
@@ -16,6 +18,7 @@ pub use stage::Kind;
 /// What the treeshape crates share below their interfaces. Not part of the stable interface.
 #[doc(hidden)]
 pub mod raw {
+    pub use crate::open_terms::{MaybeVariable, OpenTerms, Scope};
     pub use crate::run::{Derivation, Runner, derivation, output_with_shape, outputs};
     pub use crate::stage::{Label, Rule, RuleIndex, Stage, State};
     pub use crate::text::{Parsed, read, read_stage, read_within};

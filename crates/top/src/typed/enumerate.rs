@@ -26,14 +26,15 @@ const CHUNK: usize = 64;
 /// The fewest and the most chunks of a batch that is spread over threads.
 const BATCH: Range<usize> = 4..64;
 
-/// The trimmed typed form of a stage without epsilon rules. Every call counts as strict.
+/// The trimmed typed form of a stage. Every call counts as strict.
 pub fn enumerate(stage: &Stage, budget: &Budget) -> Result<Typed, Limit> {
     explore(&[stage], Labels::Kept, budget)?.trim(budget)
 }
 
-/// The typed form, not trimmed, of stages without epsilon rules that read one input side by side.
+/// The typed form, not trimmed, of stages that read one input side by side.
 ///
 /// The root types have one slot per stage. Only the first stage's input alphabet and `accept` count.
+/// Epsilon rules are inlined as by [`Stage::without_epsilon`].
 pub fn explore(stages: &[&Stage], labels: Labels, budget: &Budget) -> Result<Typed, Limit> {
     let _span = tracing::info_span!("enumerate types").entered();
     let members = Members::new(stages, labels, budget)?;

@@ -63,8 +63,16 @@ struct Offsets {
 }
 
 impl Members {
-    /// Compiles stages without epsilon rules. Only the first one's alphabet and `accept` count.
+    /// Compiles stages, inlining epsilon rules. Only the first one's alphabet and `accept` count.
     pub(crate) fn new(stages: &[&Stage], labels: Labels, budget: &Budget) -> Result<Self, Limit> {
+        if let Some(&old) = stages.iter().find(|stage| stage.has_epsilon_rules()) {
+            let (new, _) = match labels {
+                Labels::Kept => old.without_epsilon(budget)?,
+                Labels::Erased => old.erased().without_epsilon(budget)?,
+            };
+            let replaced = stages.iter().map(|&it| if std::ptr::eq(it, old) { &new } else { it });
+            return Self::new(&replaced.collect::<Vec<_>>(), labels, budget);
+        }
         let mut all = Self { input: stages[0].input().clone(), ..Self::default() };
         let (mut moves, mut roots) = (Vec::new(), vec![Few::new()]);
         let mut count = to_u32(stages.iter().map(|stage| stage.ranks.len()).sum());
@@ -127,7 +135,6 @@ impl Members {
         let (mut todo, mut below) = (Vec::new(), Vec::new());
         moves.reserve(stage.rules.len());
         for (number, rule) in stage.rules.iter().enumerate() {
-            debug_assert!(rule.symbol.is_some(), "epsilon rules are inlined first");
             let Some(symbol) = rule.symbol.and_then(|read| symbols[read.index()]) else { continue };
             let (start, stamp) = (self.asks.len(), to_u32(number));
             todo.push((rule.side, false));

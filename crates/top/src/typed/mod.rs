@@ -10,11 +10,12 @@ pub(crate) mod choose;
 pub(crate) mod enumerate;
 mod meets;
 pub(crate) mod members;
+mod read_off;
 mod samples;
 mod trim;
 
 use treeshape_tree::raw::{Forest, ListInterner, Lists, Node, to_u32};
-use treeshape_tree::{Alphabet, Symbol, Tree};
+use treeshape_tree::{Alphabet, Symbol};
 
 pub use enumerate::{enumerate, explore};
 pub use members::Labels;
@@ -200,13 +201,5 @@ impl Typed {
             children.map(move |(at, child)| (child.index(), (step, to_u32(at))))
         });
         Lists::grouped(self.slots.len(), uses)
-    }
-
-    /// The input tree that a run reads.
-    pub fn input_of(&self, run: &Run) -> Tree {
-        let mut forest = Forest::default();
-        let root =
-            forest.import(&run.forest, run.root, &mut Default::default(), |s| self.symbol(s));
-        Tree::from_parts(self.input.clone(), forest, root)
     }
 }

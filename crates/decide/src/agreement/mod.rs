@@ -1,0 +1,151 @@
+//! Whether two outputs of a parameterless typed form are equal on every run.
+//!
+//! Each type has *registers*: the output of each slot, and the shape of the input. A step defines
+//! its type's registers as terms over those of its children. The question is an equation between two
+//! registers of the roots, and it is pushed down: substitute a step's definitions, cancel equal
+//! symbols, and demand what remains of the children. An equation that links several children is
+//! demanded of each in turn, with the others fixed to their samples; that loses nothing, since
+//! independent values can only be linked if they are constant.
+//!
+//! A type takes on a demand only if its earlier ones do not imply it. Each binds another register,
+//! so a type takes on at most as many as it has registers. If no symbols ever clash, the demands
+//! are an inductive proof; a clash, in the context that led to it, is a counterexample.
+//!
+//! The cost is steps × registers table look-ups: all work on terms is memoized across types.
+
+mod equations;
+mod unify;
+
+use treeshape_top::raw::{Op, OpenTerms, Run, Samples, Step, Type, Typed};
+use treeshape_tree::raw::{Few, Lists, Node, to_u32};
+use treeshape_tree::{Budget, Limit};
+
+pub use equations::SHAPE;
+use equations::{Algebra, Equations};
+
+/// A run whose output has another shape than its input, if there is one.
+pub(crate) fn keeps_shape(typed: &Typed, budget: &Budget) -> Result<Option<Run>, Limit> {
+    Ok(prove(typed, SHAPE, budget)?.err())
+}
+
+/// A run on which slots 0 and 1 of the root write different trees, if there is one.
+pub(crate) fn slots_agree(typed: &Typed, budget: &Budget) -> Result<Option<Run>, Limit> {
+    Ok(prove(typed, 1, budget)?.err())
+}
+
+/// Equations that hold on each type, and imply those of its parents.
+#[derive(Debug)]
+pub struct Proof {
+    /// The terms. A register is a call of child 0; if shapes are compared, a symbol is its rank.
+    pub terms: OpenTerms<Op>,
+    /// The equations of each type.
+    pub equations: Lists<[Node; 2]>,
+}
+
+/// The proof that every output has the shape of its input, if that is so.
+pub fn shape_proof(typed: &Typed, budget: &Budget) -> Result<Option<Proof>, Limit> {
+    Ok(prove(typed, SHAPE, budget)?.ok().map(|(algebra, known)| algebra.into_proof(&known)))
+}
+
+/// Equations that are demanded of a type.
+#[derive(Clone, Copy)]
+struct Demand {
+    of: Type,
+    equations: Equations,
+    /// The demand, step and child that it comes from.
+    origin: Option<(u32, Step, u32)>,
+}
+
+/// Proves that slot 0 of the roots equals another register, or finds a run on which it does not.
+fn prove<'a>(
+    typed: &'a Typed,
+    register: u32,
+    budget: &'a Budget,
+) -> Result<Result<(Algebra<'a>, Vec<Equations>), Run>, Limit> {
+    let _span = tracing::info_span!("agreement").entered();
+    let samples = typed.samples(budget)?;
+    let steps = typed.steps_by_parent();
+    let mut algebra = Algebra::new(typed, &samples, register == SHAPE, budget)?;
+    let question = algebra.question(register);
+    let mut known = vec![Equations::NONE; steps.len()];
+    let mut demands = Vec::new();
+    for &of in typed.roots.iter().filter(|root| samples.step[root.index()].is_some()) {
+        known[of.index()] = question;
+        demands.push(Demand { of, equations: question, origin: None });
+    }
+    let (mut next, mut pushed) = (0, 0);
+    while let Some(&Demand { of, equations, .. }) = demands.get(next) {
+        if next % 1024 == 0 {
+            budget.report("comparing outputs", next, pushed);
+        }
+        let (mut failed, mut clashes) = (false, Vec::new());
+        for &step in steps[of.index()].iter().filter(|&&step| samples.allow(typed, step)) {
+            budget.check()?;
+            pushed += 1;
+            let Some(parts) = algebra.push_down(equations, step)? else {
+                clashes.push((next, step));
+                continue;
+            };
+            for part in parts {
+                let (child, asked) = algebra.part(part);
+                let of = typed.children(step)[child as usize];
+                let learnt = algebra.learn(&mut known[of.index()], asked)?;
+                // Demands that contradict each other cannot all hold on the sample.
+                failed |= learnt.is_none();
+                let equations = learnt.unwrap_or(asked);
+                if equations != Equations::NONE {
+                    demands.push(Demand {
+                        of,
+                        equations,
+                        origin: Some((to_u32(next), step, child)),
+                    });
+                }
+            }
+        }
+        if failed || !clashes.is_empty() {
+            return counterexample(typed, &samples, &mut algebra, &demands, clashes).map(Err);
+        }
+        next += 1;
+    }
+    tracing::debug!(demands = demands.len(), steps = pushed);
+    Ok(Ok((algebra, known)))
+}
+
+/// The smallest run among the clashes and the samples that violate a demand, each in its context.
+fn counterexample(
+    typed: &Typed,
+    samples: &Samples,
+    algebra: &mut Algebra<'_>,
+    demands: &[Demand],
+    clashes: Vec<(usize, Step)>,
+) -> Result<Run, Limit> {
+    let size = |step: Step, without: Option<u32>| {
+        let children = (0..).zip(typed.children(step)).filter(|(at, _)| Some(*at) != without);
+        children.fold(1, |sum: u64, (_, child)| sum.saturating_add(samples.size[child.index()]))
+    };
+    let mut context: Vec<u64> = Vec::with_capacity(demands.len());
+    for demand in demands {
+        context.push(demand.origin.map_or(0, |(above, step, child)| {
+            context[above as usize].saturating_add(size(step, Some(child)))
+        }));
+    }
+    let total = |&(at, step): &(usize, Step)| context[at].saturating_add(size(step, None));
+    let mut best = clashes.into_iter().min_by_key(total);
+    for (at, demand) in demands.iter().enumerate() {
+        let Some(step) = samples.step[demand.of.index()] else { continue };
+        let smaller = best.is_none_or(|best| total(&(at, step)) < total(&best));
+        if smaller && !algebra.holds_on_sample(demand.equations, demand.of)? {
+            best = Some((at, step));
+        }
+    }
+    let (mut at, step) = best.expect("equations that hold on one sample have a unifier");
+    let (mut forest, runs) = samples.runs(typed);
+    let below = |step| typed.children(step).iter().map(|c| runs[c.index()]).collect::<Few<_>>();
+    let mut root = forest.add(step, &below(step));
+    while let Some((above, step, child)) = demands[at].origin {
+        let mut children = below(step);
+        children[child as usize] = root;
+        (root, at) = (forest.add(step, &children), above as usize);
+    }
+    Ok(Run { forest, root })
+}
