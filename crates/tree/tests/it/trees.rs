@@ -1,0 +1,90 @@
+//! Operations on trees, against the naive tree.
+
+use std::hash::{BuildHasher, RandomState};
+
+use fastrand::Rng;
+use treeshape_tree::{Alphabet, Path, Tree};
+
+use crate::{Naive, tree};
+
+impl Naive {
+    /// Every node with its path, in pre-order.
+    fn nodes(&self) -> Vec<(Path, &Naive)> {
+        let below = self.1.iter().zip(1..).flat_map(|(child, at)| {
+            child.nodes().into_iter().map(move |(path, node)| ([vec![at], path].concat(), node))
+        });
+        [(Path::new(), self)].into_iter().chain(below).collect()
+    }
+
+    fn replace(&mut self, path: &[usize], subtree: &Naive) {
+        match path {
+            [] => *self = subtree.clone(),
+            [child, rest @ ..] => self.1[child - 1].replace(rest, subtree),
+        }
+    }
+}
+
+#[test]
+fn operations_agree_with_the_naive_tree() {
+    let (mut rng, hasher) = (Rng::with_seed(1), RandomState::new());
+    for _ in 0..2000 {
+        let [left, right] = [3, 2].map(|height| Naive::random(&mut rng, height, &["a", "b"]));
+        let (ours, other, nodes) = (left.build(), right.build(), left.nodes());
+        assert_eq!(ours.size(), nodes.len() as u64);
+        assert_eq!(Some(ours.height()), nodes.iter().map(|(path, _)| path.len()).max());
+        assert_eq!(ours == other, left == right);
+
+        let mut pairs = nodes.iter().zip(right.nodes());
+        let difference = pairs.find(|(a, b)| a.1.1.len() != b.1.1.len()).map(|(_, b)| b.0);
+        assert_eq!(ours.shape() == other.shape(), difference.is_none());
+        assert_eq!(ours.shape_difference(&other), difference);
+
+        let (path, node) = &nodes[rng.usize(..nodes.len())];
+        let subtree = ours.subtree(path).unwrap();
+        assert_eq!(subtree, node.build());
+        assert_eq!(hasher.hash_one(&subtree), hasher.hash_one(node.build()));
+        let mut replaced = left.clone();
+        replaced.replace(path, &right);
+        assert_eq!(ours.replace(path, &other), Some(replaced.build()));
+    }
+}
+
+#[test]
+fn a_path_outside_the_tree_gives_nothing() {
+    let sample = tree("f(a, g(b))");
+    for path in [&[0][..], &[3], &[1, 1], &[2, 1, 1]] {
+        assert_eq!(sample.subtree(path), None);
+        assert_eq!(sample.replace(path, &sample), None);
+    }
+}
+
+#[test]
+fn sharing_holds_trees_of_astronomical_size() {
+    let perfect = |height| (0..height).fold(tree("e"), |half, _| Tree::new("f", &[half.clone(), half]));
+    let huge = perfect(40);
+    assert_eq!((huge.size(), perfect(70).size()), ((1 << 41) - 1, u64::MAX));
+    let changed = huge.replace(&[2; 40], &tree("a(e)")).unwrap();
+    assert_eq!(huge.shape_difference(&changed), Some(vec![2; 40]));
+    assert!(changed.to_string().len() < 1000);
+    assert_eq!(tree(&changed.to_string()), changed);
+}
+
+#[test]
+fn nothing_recurses_on_a_chain_of_three_million() {
+    let text = format!("{}e{}", "a(".repeat(3_000_000), ")".repeat(3_000_000));
+    let chain = tree(&text);
+    assert_eq!((chain.size(), chain.height()), (3_000_001, 3_000_000));
+    assert!(chain.to_string() == text && chain == tree(&text));
+    let shorter = chain.subtree(&[1]).unwrap();
+    assert_eq!(chain.shape_difference(&shorter).map(|path| path.len()), Some(2_999_999));
+}
+
+#[test]
+fn one_name_may_have_several_ranks() {
+    let mut alphabet = Alphabet::default();
+    let symbols = [("f", 2), ("g", 1), ("f", 0), ("h", 0)].map(|(name, rank)| alphabet.add(name, rank));
+    assert_eq!(alphabet.symbols().collect::<Vec<_>>(), symbols);
+    assert_eq!([alphabet.add("f", 0), alphabet.add("h", 0)], symbols[2..]);
+    assert_eq!((alphabet.find("f", 0), alphabet.find("f", 1)), (Some(symbols[2]), None));
+    assert_eq!(alphabet.erased().0.len(), 3);
+}
