@@ -7,6 +7,7 @@ mod restrict;
 mod run;
 mod shape;
 mod stage;
+mod summary;
 mod text;
 mod typed;
 mod wildcard;
@@ -21,6 +22,7 @@ pub mod raw {
     pub use crate::open_terms::{MaybeVariable, OpenTerms, Scope};
     pub use crate::run::{Derivation, Runner, derivation, output_with_shape, outputs};
     pub use crate::stage::{Label, Rule, RuleIndex, Stage, State};
+    pub use crate::summary::Summary;
     pub use crate::text::{Parsed, read, read_stage, read_within};
     pub use crate::typed::{Labels, Op, Run, Samples, Sides, Slot, Step, Type, Typed};
     pub use crate::typed::{enumerate, explore};
