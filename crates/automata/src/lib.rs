@@ -10,6 +10,8 @@ mod member;
 mod parallel;
 mod product;
 mod sample;
+#[cfg(feature = "serde")]
+mod stored;
 mod text;
 mod trim;
 mod union;

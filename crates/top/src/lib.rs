@@ -7,6 +7,8 @@ mod restrict;
 mod run;
 mod shape;
 mod stage;
+#[cfg(feature = "serde")]
+mod stored;
 mod summary;
 mod text;
 mod typed;

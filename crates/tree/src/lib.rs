@@ -5,6 +5,8 @@ mod budget;
 mod diagnostic;
 #[doc(hidden)]
 pub mod raw;
+#[cfg(feature = "serde")]
+mod stored;
 mod text;
 mod tree;
 mod verdict;

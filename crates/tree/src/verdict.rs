@@ -4,6 +4,7 @@
 ///
 /// There is no third case: a procedure that cannot tell returns an error instead.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub enum Verdict<W> {
     /// The property was proved.

@@ -67,7 +67,9 @@ impl Stage {
 }
 
 /// The distinct calls of a right-hand side, sorted.
-fn calls(terms: &Forest<Label>, side: Node) -> Few<(State, u32)> {
+type Calls = Few<(State, u32)>;
+
+fn calls(terms: &Forest<Label>, side: Node) -> Calls {
     let labels = terms.subterms(&[side]).into_iter().map(|term| terms.label(term));
     let call = |label| match label {
         Label::Call { state, child } => Some((state, child)),
@@ -96,7 +98,7 @@ struct Inliner<'a> {
     seen: Set<(State, Symbol, Choice)>,
     /// The rules so far, by state and symbol.
     choices: Vec<BTreeMap<Symbol, Vec<Choice>>>,
-    families: Map<(State, Symbol, Guards, Few<(State, u32)>), Family>,
+    families: Map<(State, Symbol, Guards, Calls), Family>,
     cut: bool,
 }
 

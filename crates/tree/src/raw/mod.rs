@@ -16,8 +16,10 @@ pub use names::Names;
 pub use recurse::{Ask, recurse};
 pub use scc::Components;
 
+#[cfg(feature = "serde")]
+pub use crate::stored::{Rows, Text, ensure, numbered};
 pub use crate::text::lexer::{Lexer, Token, Word};
-pub use crate::text::name::{composed, quoted, spelled};
+pub use crate::text::name::{composed, is_blank, quoted, spelled};
 pub use crate::text::read::read_trees;
 pub use crate::text::{MOST_BYTES, MOST_CHILDREN, Stop};
 

@@ -16,7 +16,7 @@ pub(super) const PLAIN: [bool; 256] = {
 };
 
 /// Whether a character separates tokens. That includes the invisible ones that editors leave behind.
-pub(super) const fn is_blank(letter: char) -> bool {
+pub const fn is_blank(letter: char) -> bool {
     letter.is_whitespace()
         || matches!(letter, '\x1c'..='\x1f' | '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
