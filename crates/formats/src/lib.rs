@@ -1,1 +1,19 @@
 //! Tiburon, JSON, binary, DOT, LaTeX and SVG for trees, automata and transducers.
+
+mod detect;
+mod encoding;
+mod read;
+mod stored;
+mod tiburon;
+mod write;
+
+pub use encoding::{DecodeError, decode};
+pub use read::{Document, Object, ReadError, read};
+pub use write::{Format, Subject, WriteError, Written, write};
+
+/// What the treeshape crates share below their interfaces. Not part of the stable interface.
+#[doc(hidden)]
+pub mod raw {
+    pub use crate::read::{Content, ReadError, Wanted, read_inputs, read_text};
+    pub use crate::stored::{is_binary, read_binary};
+}

@@ -1,0 +1,231 @@
+//! Reading a file of any format.
+
+use serde::Deserialize;
+use treeshape_automata::Automaton;
+use treeshape_mtt::{Pipeline, PipelineError};
+use treeshape_top::raw::Stage;
+use treeshape_tree::raw::{Lexer, Stop};
+use treeshape_tree::{Alphabet, Budget, Diagnostic, Limit, ParseError, Tree};
+
+use crate::detect::{Look, detect};
+use crate::{DecodeError, decode, stored, tiburon};
+
+/// What a file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "there is one for a whole file")]
+pub enum Object {
+    /// Any number of trees.
+    Trees(Vec<Tree>),
+    /// A tree automaton.
+    Automaton(Automaton),
+    /// A transducer of any kind, or several in a row.
+    Transducer(Pipeline),
+}
+
+/// A file that has been read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Document {
+    /// What it holds.
+    pub object: Object,
+    /// What was dropped, or is probably not meant. The places are in the [`decode`]d text.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Why a file could not be read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// The bytes are not a text in the encoding.
+    #[error(transparent)]
+    Decode(#[from] DecodeError),
+    /// The text has errors.
+    #[error(transparent)]
+    Parse(#[from] ParseError),
+    /// The file as a whole is wrong: damaged, too new, or of a kind that is not read.
+    #[error("{0}")]
+    Invalid(String),
+    /// The budget is spent.
+    #[error(transparent)]
+    Limit(#[from] Limit),
+}
+
+/// Reads `.tt`, terms, Timbuk, VTF, Tiburon, JSON or binary, whichever the bytes are.
+///
+/// `encoding` is as in [`decode`].
+///
+/// ```
+/// use treeshape_formats::{Object, read};
+///
+/// let grammar = b"list\nlist -> cons(a list) # 0.5\nlist -> nil # 0.5";
+/// let document = read(grammar, None, &Default::default())?;
+/// assert!(matches!(document.object, Object::Automaton(_)));
+/// assert!(document.warnings[0].message.starts_with("weights"));
+/// # Ok::<(), treeshape_formats::ReadError>(())
+/// ```
+pub fn read(bytes: &[u8], encoding: Option<&str>, budget: &Budget) -> Result<Document, ReadError> {
+    let text = (!stored::is_binary(bytes)).then(|| decode(bytes, encoding)).transpose()?;
+    let (content, warnings) = match &text {
+        Some(text) => read_text(text, Wanted::Any, budget)?,
+        None => (stored::read_binary(bytes, budget)?, Vec::new()),
+    };
+    let misfit = |error| match (error, &text) {
+        (PipelineError::Limit(limit), _) => ReadError::Limit(limit),
+        (error, Some(text)) if detect(text) != Look::Json => error.in_text(text).into(),
+        (error, _) => ReadError::Invalid(error.to_string()),
+    };
+    let object = match content {
+        Content::Trees(trees) => Object::Trees(trees),
+        Content::Automaton(automaton) => Object::Automaton(automaton),
+        Content::Stages(stages) => {
+            Object::Transducer(Pipeline::from_stages(stages, budget).map_err(misfit)?)
+        }
+    };
+    Ok(Document { object, warnings })
+}
+
+/// What a file holds, before its stages are checked against each other. The order of the variants
+/// is that of binary files.
+#[derive(Clone, Debug, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "there is one for a whole file")]
+pub enum Content {
+    /// Any number of trees.
+    Trees(Vec<Tree>),
+    /// A tree automaton.
+    Automaton(Automaton),
+    /// At least one stage.
+    Stages(Vec<Stage>),
+}
+
+/// What the caller expects, which decides whose errors a text of no clear format gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    /// Stages.
+    Transducer,
+    /// An automaton.
+    Automaton,
+    /// Trees.
+    Trees,
+    /// Whatever is there.
+    Any,
+}
+
+type Read<T> = Result<(T, Vec<Diagnostic>), ReadError>;
+
+/// Reads a text in any format, with its warnings. If it clearly holds another kind of object than
+/// the one wanted, that object is returned.
+pub fn read_text(text: &str, wanted: Wanted, budget: &Budget) -> Read<Content> {
+    Lexer::new(text).map_err(|stop| ParseError::new(text, vec![stop.into_diagnostic()]))?;
+    budget.report("reading", 0, 0);
+    let look = detect(text);
+    let _span = tracing::debug_span!("read text", format = ?look).entered();
+    let transducer = || -> Read<Content> {
+        let parsed = treeshape_top::raw::read_within(text, budget)??;
+        Ok((Content::Stages(parsed.stages), parsed.warnings))
+    };
+    let automaton = || -> Read<Content> {
+        Ok((Content::Automaton(treeshape_automata::raw::read(text, budget)??), Vec::new()))
+    };
+    let trees = || {
+        let read = if look == Look::TiburonTrees { tiburon::read_trees } else { terms_or_tiburon };
+        read(text, budget).map(|(trees, warnings)| (Content::Trees(trees), warnings))
+    };
+    // What fails as the wanted kind may still be sound as another, which is then the cause.
+    let or_else = |first: Read<Content>, other: &dyn Fn() -> Read<Content>| match first {
+        Err(ReadError::Parse(error)) => match other() {
+            Ok((Content::Trees(trees), _)) if trees.is_empty() => Err(error.into()),
+            other => other.map_err(|_| error.into()),
+        },
+        first => first,
+    };
+    match (look, wanted) {
+        (Look::Json, _) => Ok((stored::read_json(text, budget)?, Vec::new())),
+        (Look::TiburonStrings(message), _) => Err(ReadError::Invalid(message.to_owned())),
+        (Look::TiburonTransducer, _) => tiburon::read_transducer(text, budget)
+            .map(|(stage, warnings)| (Content::Stages(vec![stage]), warnings)),
+        (Look::TiburonGrammar, _) => tiburon::read_grammar(text, budget)
+            .map(|(automaton, warnings)| (Content::Automaton(automaton), warnings)),
+        (Look::Automaton, Wanted::Trees) => or_else(trees(), &automaton),
+        (Look::Automaton, _) => automaton(),
+        (Look::Transducer, Wanted::Automaton) => or_else(automaton(), &transducer),
+        (Look::Transducer, Wanted::Trees) => or_else(trees(), &transducer),
+        (Look::Transducer, _) => transducer(),
+        (_, Wanted::Transducer) => or_else(transducer(), &|| strictly(trees())),
+        (_, Wanted::Automaton) => or_else(automaton(), &|| strictly(trees())),
+        (_, Wanted::Trees) => trees(),
+        (_, Wanted::Any) => match trees() {
+            Ok((Content::Trees(trees), _)) if trees.is_empty() => transducer(),
+            Err(ReadError::Parse(_)) if text.contains('\\') || text.contains('>') => {
+                or_else(transducer(), &trees)
+            }
+            read => read,
+        },
+    }
+}
+
+/// Bare words are trees too, but hardly meant as such where something else belongs.
+fn strictly(read: Read<Content>) -> Read<Content> {
+    match &read {
+        Ok((Content::Trees(trees), _)) if trees.iter().all(|tree| tree.children().len() == 0) => {
+            Ok((Content::Trees(Vec::new()), Vec::new()))
+        }
+        _ => read,
+    }
+}
+
+/// Reads trees for a transducer with this input alphabet.
+///
+/// `f("a")` is sound in both syntaxes, but Tiburon keeps the quotes in the name. That reading is
+/// taken if the alphabet knows more of its symbols.
+pub fn read_inputs(text: &str, alphabet: &Alphabet, budget: &Budget) -> Read<Content> {
+    let unknown = |trees: &[Tree]| -> usize {
+        let found = trees.iter().flat_map(|tree| alphabet.find_all(tree.alphabet()));
+        found.filter(Option::is_none).count()
+    };
+    let read = read_text(text, Wanted::Trees, budget)?;
+    if let Content::Trees(terms) = &read.0
+        && unknown(terms) > 0
+        && text.contains('"')
+        && !has_bare_comma(text)
+        && let Ok((trees, warnings)) = tiburon::read_trees(text, budget)
+        && trees.len() == terms.len()
+        && unknown(&trees) < unknown(terms)
+    {
+        return Ok((Content::Trees(trees), warnings));
+    }
+    Ok(read)
+}
+
+fn terms_or_tiburon(text: &str, budget: &Budget) -> Read<Vec<Tree>> {
+    let (mut trees, mut errors) = (Vec::new(), Vec::new());
+    for read in treeshape_tree::raw::read_trees(text, budget) {
+        match read {
+            Ok((_, tree)) => trees.push(tree),
+            Err(Stop::Limit(limit)) => return Err(limit.into()),
+            Err(Stop::Mistake(_)) if errors.len() == tiburon::MOST_PROBLEMS => break,
+            Err(Stop::Mistake(error)) => errors.push(*error),
+        }
+    }
+    if errors.is_empty() {
+        return Ok((trees, Vec::new()));
+    }
+    // Tiburon takes nearly anything as a name, so it must not get a term with a slip in it.
+    if !has_bare_comma(text) && !outside_quotes(text).any(|part| part.contains(['=', '@'])) {
+        match tiburon::read_trees(text, budget) {
+            Err(ReadError::Parse(_)) => {}
+            read => return read,
+        }
+    }
+    Err(ParseError::new(text, errors).into())
+}
+
+fn has_bare_comma(text: &str) -> bool {
+    outside_quotes(text).any(|part| part.contains(','))
+}
+
+/// The parts of a Tiburon text that are neither quoted nor comments.
+fn outside_quotes(text: &str) -> impl Iterator<Item = &str> {
+    let lines = text.split(['\n', '\r']).filter_map(|line| line.split('%').next());
+    lines.flat_map(|line| line.split("\"\"\"")).flat_map(|part| part.split('"').step_by(2))
+}
