@@ -136,7 +136,10 @@ impl Reader<'_> {
 /// Whether a line after an error looks like a new statement, not like the rest of the broken one.
 fn starts_statement(line: &str) -> bool {
     let first = line.split_whitespace().next().unwrap_or_default();
-    line.contains("->") || line.contains('→') || Keyword::named(first).is_some()
+    let stands_alone = !line.starts_with([' ', '\t'])
+        && !line.trim_end().ends_with(',')
+        && line.matches('(').count() == line.matches(')').count();
+    stands_alone || line.contains("->") || line.contains('→') || Keyword::named(first).is_some()
 }
 
 fn first_few(mut problems: Vec<Diagnostic>, what: &str) -> Vec<Diagnostic> {

@@ -8,7 +8,10 @@ use treeshape_tree::{Budget, Limit};
 fn a_loop_that_checks_stops_at_the_time_limit() {
     let time = Duration::from_millis(5);
     let budget = Budget::default().with_time(time);
-    assert_eq!(std::iter::repeat_with(|| budget.check()).find_map(Result::err), Some(Limit::Time(time)));
+    assert_eq!(
+        std::iter::repeat_with(|| budget.check()).find_map(Result::err),
+        Some(Limit::Time(time))
+    );
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 use treeshape_tree::Budget;
-use treeshape_tree::raw::{Components, Forest, Interner, ListInterner, Lists, Map, Names, Node, recurse};
+use treeshape_tree::raw::{
+    Components, Forest, Interner, ListInterner, Lists, Map, Names, Node, recurse,
+};
 
 /// The value's place in the list, to which it is added if it is new.
 fn number<T: PartialEq>(seen: &mut Vec<T>, value: T) -> usize {
@@ -19,7 +21,8 @@ fn a_forest_stores_each_term_once() {
         let (mut forest, mut seen) = (Forest::default(), Vec::new());
         for _ in 0..200 {
             let rank = if forest.is_empty() { 0 } else { rng.usize(..3) };
-            let children: Vec<_> = (0..rank).map(|_| Node::new(rng.usize(..forest.len().min(9)))).collect();
+            let children: Vec<_> =
+                (0..rank).map(|_| Node::new(rng.usize(..forest.len().min(9)))).collect();
             let label = rng.u8(..2);
             let node = forest.add(label, &children);
             assert_eq!((forest.label(node), forest.children(node)), (label, &children[..]));
@@ -34,21 +37,29 @@ fn subterms_come_once_and_in_pre_order() {
     let leaf = forest.leaf(0);
     let root = (1..100).fold(leaf, |below, label| forest.add(label, &[below, leaf, below]));
     assert_eq!(forest.subterms(&[root]), forest.nodes().rev().collect::<Vec<_>>());
-    let sum = forest.fold(root, &mut Map::default(), |label, below| label + below.first().unwrap_or(&0));
+    let sum =
+        forest.fold(root, &mut Map::default(), |label, below| label + below.first().unwrap_or(&0));
     assert_eq!(sum, 4950);
 }
 
 #[test]
 fn interners_number_in_order_of_first_sight() {
     let mut rng = Rng::with_seed(5);
-    let (mut names, mut lists, mut values) = (Names::default(), ListInterner::default(), Interner::default());
+    let (mut names, mut lists, mut values) =
+        (Names::default(), ListInterner::default(), Interner::default());
     let mut seen = Vec::new();
     for _ in 0..5000 {
         let word: String = (0..rng.usize(..12)).map(|_| rng.char('a'..='b')).collect();
         let before = seen.iter().position(|known| *known == word);
-        assert_eq!([names.find(&word), lists.find(word.as_bytes()), values.find(&word)], [before; 3]);
+        assert_eq!(
+            [names.find(&word), lists.find(word.as_bytes()), values.find(&word)],
+            [before; 3]
+        );
         let expected = number(&mut seen, word.clone());
-        assert_eq!([names.intern(&word), lists.intern(word.as_bytes()), values.intern(word)], [expected; 3]);
+        assert_eq!(
+            [names.intern(&word), lists.intern(word.as_bytes()), values.intern(word)],
+            [expected; 3]
+        );
     }
     assert_eq!(names.iter().collect::<Vec<_>>(), seen);
 }
@@ -77,7 +88,8 @@ fn components_are_the_classes_of_mutual_reachability() {
         let graph: Lists<u32> = (0..count).map(edges).collect();
         let mut reach: Vec<u32> = (0..count).map(|vertex| 1 << vertex).collect();
         for vertex in (0..count).cycle().take(count * count) {
-            reach[vertex] = graph[vertex].iter().fold(reach[vertex], |all, &next| all | reach[next as usize]);
+            reach[vertex] =
+                graph[vertex].iter().fold(reach[vertex], |all, &next| all | reach[next as usize]);
         }
         let components = Components::new(&graph);
         for (one, other) in (0..count).flat_map(|one| (0..count).map(move |other| (one, other))) {

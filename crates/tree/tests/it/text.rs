@@ -8,7 +8,10 @@ use crate::{Naive, tree};
 
 #[test]
 fn every_name_prints_and_reads_back() {
-    let names = ["a", "", " ", "a b", "\"", "\\", "->", "a-", "-", "//", "@1", "é", "木", "⟨", "\r\n", "\t", "\0"];
+    let names = [
+        "a", "", " ", "a b", "\"", "\\", "->", "a-", "-", "//", "@1", "é", "木", "⟨", "\r\n", "\t",
+        "\0",
+    ];
     let mut rng = Rng::with_seed(2);
     for _ in 0..2000 {
         let sample = Naive::random(&mut rng, 3, &names).build();
@@ -79,13 +82,20 @@ fn reading_many_trees_goes_on_after_a_mistake() {
 
 #[test]
 fn any_text_is_read_or_refused() {
-    let pieces = ["a", "é", "(", "(", ")", ")", ",", "@", "1", "=", "\"", "\\", "\n", "\r", " ", "-", ">", "//"];
+    let pieces = [
+        "a", "é", "(", "(", ")", ")", ",", "@", "1", "=", "\"", "\\", "\n", "\r", " ", "-", ">",
+        "//",
+    ];
     let (mut rng, mut read) = (Rng::with_seed(3), 0);
     for _ in 0..50_000 {
-        let text: String = (0..rng.usize(..10)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+        let text: String =
+            (0..rng.usize(..10)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
         for result in read_trees(&text, &Budget::default()) {
             match result {
-                Ok((_, found)) => { assert_eq!(tree(&found.to_string()), found); read += 1; }
+                Ok((_, found)) => {
+                    assert_eq!(tree(&found.to_string()), found);
+                    read += 1;
+                }
                 Err(stop) => assert!(text.get(stop.into_diagnostic().span).is_some(), "{text:?}"),
             }
         }

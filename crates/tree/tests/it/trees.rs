@@ -60,7 +60,8 @@ fn a_path_outside_the_tree_gives_nothing() {
 
 #[test]
 fn sharing_holds_trees_of_astronomical_size() {
-    let perfect = |height| (0..height).fold(tree("e"), |half, _| Tree::new("f", &[half.clone(), half]));
+    let perfect =
+        |height| (0..height).fold(tree("e"), |half, _| Tree::new("f", &[half.clone(), half]));
     let huge = perfect(40);
     assert_eq!((huge.size(), perfect(70).size()), ((1 << 41) - 1, u64::MAX));
     let changed = huge.replace(&[2; 40], &tree("a(e)")).unwrap();
@@ -82,7 +83,8 @@ fn nothing_recurses_on_a_chain_of_three_million() {
 #[test]
 fn one_name_may_have_several_ranks() {
     let mut alphabet = Alphabet::default();
-    let symbols = [("f", 2), ("g", 1), ("f", 0), ("h", 0)].map(|(name, rank)| alphabet.add(name, rank));
+    let symbols =
+        [("f", 2), ("g", 1), ("f", 0), ("h", 0)].map(|(name, rank)| alphabet.add(name, rank));
     assert_eq!(alphabet.symbols().collect::<Vec<_>>(), symbols);
     assert_eq!([alphabet.add("f", 0), alphabet.add("h", 0)], symbols[2..]);
     assert_eq!((alphabet.find("f", 0), alphabet.find("f", 1)), (Some(symbols[2]), None));

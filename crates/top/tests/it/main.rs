@@ -1,0 +1,3 @@
+//! Tests of top-down and bottom-up transducers.
+
+mod text;
