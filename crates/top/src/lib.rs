@@ -1,11 +1,15 @@
 //! Top-down and bottom-up tree transducers.
 
+mod analysis;
 mod epsilon;
 mod model;
 mod open_terms;
+mod relabel;
+mod relabeling;
 mod restrict;
 mod run;
 mod shape;
+mod space;
 mod stage;
 #[cfg(feature = "serde")]
 mod stored;
@@ -14,14 +18,18 @@ mod text;
 mod typed;
 mod wildcard;
 
+pub use analysis::{FiniteState, Provisional, StateSet};
 pub use model::{BottomUp, Top, Transducer};
+pub use relabeling::{NotRelabeling, Relabeling};
 pub use run::Outputs;
 pub use stage::Kind;
 
 /// What the treeshape crates share below their interfaces. Not part of the stable interface.
 #[doc(hidden)]
 pub mod raw {
+    pub use crate::analysis::{provisional, state_sets};
     pub use crate::open_terms::{MaybeVariable, OpenTerms, Scope};
+    pub use crate::relabel::{linearize, relabel, tidy};
     pub use crate::run::{Derivation, Runner, derivation, output_with_shape, outputs};
     pub use crate::stage::{Label, Rule, RuleIndex, Stage, State};
     pub use crate::summary::Summary;

@@ -193,6 +193,36 @@ impl<L: MaybeVariable> OpenTerms<L> {
     pub fn clash(&self, [left, right]: [Node; 2]) -> bool {
         self.label(left) != self.label(right) || self.is_ground(left) && self.is_ground(right)
     }
+
+    /// A term as text. After about `most` bytes, what remains of each open bracket becomes `…`.
+    pub fn show(&self, term: Node, most: usize, mut name: impl FnMut(L) -> String) -> String {
+        let (mut text, mut open, mut next) = (String::new(), Vec::<&[Node]>::new(), Some(term));
+        loop {
+            if let Some(node) = next.take() {
+                text += &name(self.label(node));
+                if let [first, rest @ ..] = self.children(node) {
+                    if text.len() > most {
+                        text += "(…)";
+                    } else {
+                        text.push('(');
+                        open.push(rest);
+                        next = Some(*first);
+                    }
+                }
+                continue;
+            }
+            match open.pop() {
+                None => return text,
+                Some([]) => text.push(')'),
+                Some(_) if text.len() > most => text += ", …)",
+                Some([first, rest @ ..]) => {
+                    text += ", ";
+                    open.push(rest);
+                    next = Some(*first);
+                }
+            }
+        }
+    }
 }
 
 type Stack<T> = smallvec::SmallVec<[T; 16]>;

@@ -81,6 +81,24 @@ impl Chooser {
         }
     }
 
+    /// Whether two moves for one symbol might apply to the same tree.
+    pub(crate) fn compatible(
+        &mut self,
+        members: &Members,
+        [one, other]: [&Move; 2],
+        budget: &Budget,
+    ) -> Result<bool, Limit> {
+        for left in members.asks(one) {
+            budget.check()?;
+            for right in members.asks(other).iter().filter(|right| right.child == left.child) {
+                if !self.meets.test(members, [left.member, right.member], budget)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
     #[inline]
     fn ask(&mut self, members: &Members, chosen: &Move) {
         for ask in members.asks(chosen) {

@@ -100,7 +100,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// The steps of an expanded type.
-    pub(crate) fn steps(&self, of: Type) -> impl Iterator<Item = Step> + use<> {
+    pub(crate) fn steps(&self, of: Type) -> impl Iterator<Item = Step> + Clone + use<> {
         let start = of.index().checked_sub(1).map_or(0, |before| self.ends[before]);
         (start as usize..self.ends[of.index()] as usize).map(Step::new)
     }

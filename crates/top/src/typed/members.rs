@@ -233,6 +233,15 @@ impl Members {
         Ok(())
     }
 
+    /// The name of a member of one stage.
+    pub(crate) fn name(stage: &Stage, member: Member) -> &str {
+        let (states, member) = (stage.ranks.len(), member as usize);
+        match member.checked_sub(states + Self::dropped_states(stage) as usize) {
+            Some(state) => stage.look_ahead.state_name(treeshape_automata::State::new(state)),
+            None => &stage.names[member % states],
+        }
+    }
+
     /// The number of members.
     pub(crate) fn len(&self) -> usize {
         self.moves.len()

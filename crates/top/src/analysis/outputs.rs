@@ -1,0 +1,155 @@
+//! Exactly the outputs of a finite state on a type.
+//!
+//! Calls on one subtree are not independent, so the unknowns are *groups*: a type with the calls on
+//! it whose outputs count. A group's value is the set of tuples that those calls can write on one
+//! tree. The outputs are bounded in size, so there are finitely many groups and tuples, and the
+//! least solution is found by iteration, one strongly connected component at a time.
+
+use treeshape_tree::raw::{
+    Components, Few, Forest, Interner, ListInterner, Lists, Map, Node, to_u32,
+};
+use treeshape_tree::{Limit, Tree};
+
+use crate::space::{Piece, Space, for_each_pick};
+use crate::typed::Type;
+use crate::typed::choose::{Chooser, make_set};
+use crate::typed::members::Member;
+
+/// One way in which a group's calls go on: a right-hand side for each, in which the `member` of a
+/// call is its place in the group of that child.
+struct Way {
+    sides: Few<Node>,
+    children: Few<u32>,
+}
+
+/// The tuples of a group, or `None` if there are too many.
+type Tuples = Option<ListInterner<Node>>;
+
+/// For each writer, its outputs on some types, or `None` if there are more than `most`.
+pub(super) fn list(
+    space: &mut Space<'_>,
+    questions: &[(Member, &[Type])],
+    most: usize,
+) -> Result<Vec<Option<Vec<Tree>>>, Limit> {
+    let mut groups = Interner::default();
+    let asked = questions.iter().map(|&(writer, types)| {
+        types.iter().map(|&ty| groups.intern((ty, vec![writer]))).collect::<Few<_>>()
+    });
+    let asked: Vec<Few<usize>> = asked.collect();
+    let (mut ways, mut chooser) = (Vec::new(), Chooser::default());
+    while ways.len() < groups.len() {
+        space.budget.report("listing finite outputs", groups.len(), ways.len());
+        ways.push(ways_of(space, &mut groups, ways.len(), &mut chooser)?);
+    }
+    let below = ways.iter().map(|ways| ways.iter().flat_map(|way| way.children.iter().copied()));
+    let below: Lists<u32> = below.collect();
+    let mut tuples: Vec<Tuples> = vec![Some(ListInterner::default()); ways.len()];
+    for members in Components::new(&below).members.iter() {
+        let mut grown = true;
+        while std::mem::take(&mut grown) {
+            for group in members.iter().rev().map(|&group| group as usize) {
+                for way in &ways[group] {
+                    grown |= follow(space, &mut tuples, group, way, most)?;
+                }
+            }
+        }
+    }
+
+    let (mut forest, mut memo) = (Forest::default(), Map::default());
+    let roots = asked.iter().map(|groups| {
+        let sets =
+            groups.iter().map(|&group| tuples[group].as_ref()).collect::<Option<Few<_>>>()?;
+        let mut all: Vec<Node> = sets.iter().flat_map(|set| set.lists().items()).copied().collect();
+        make_set(&mut all);
+        let symbol =
+            |piece| if let Piece::Symbol(it) = piece { it } else { unreachable!("it is a tree") };
+        let import = |&tree: &Node| forest.import(&space.terms, tree, &mut memo, symbol);
+        (all.len() <= most).then(|| all.iter().map(import).collect::<Vec<_>>())
+    });
+    let roots: Vec<Option<Vec<Node>>> = roots.collect();
+    let any = Tree::from_parts(space.members.output.clone(), forest, Node::new(0));
+    Ok(roots
+        .into_iter()
+        .map(|roots| Some(roots?.into_iter().map(|it| any.at(it)).collect()))
+        .collect())
+}
+
+fn ways_of(
+    space: &mut Space<'_>,
+    groups: &mut Interner<(Type, Vec<Member>)>,
+    group: usize,
+    chooser: &mut Chooser,
+) -> Result<Vec<Way>, Limit> {
+    let (members, budget, (ty, calls)) = (space.members, space.budget, groups[group].clone());
+    if calls.is_empty() {
+        return Ok(vec![Way { sides: Few::new(), children: Few::new() }]);
+    }
+    let others = space.explorer.set(ty).iter().filter(|member| !calls.contains(member));
+    let choosing: Vec<Member> = calls.iter().chain(others).copied().collect();
+    let mut ways = Vec::new();
+    members.for_each_symbol(&choosing, |symbol, options| {
+        chooser.for_each(members, options, members.input.rank(symbol), budget, |chosen, sets| {
+            let Some(types) = space.types_of(sets)? else { return Ok(()) };
+            let sides = chosen[..calls.len()].iter().map(|one| space.side(one));
+            let mut sides = sides.collect::<Result<Few<_>, _>>()?;
+            let next = space.terms.variables(&sides, false, budget)?;
+            let (distinct, numbers) = space.independent(&next, |_, call| call.call().1)?;
+            let mut sorted: Vec<usize> = (0..distinct.len()).collect();
+            sorted.sort_by_key(|&number| distinct[number].call());
+            let (mut below, mut places) = (vec![Vec::new(); types.len()], vec![0; sorted.len()]);
+            for number in sorted {
+                let (child, writer) = distinct[number].call();
+                places[number] = to_u32(below[child as usize].len());
+                below[child as usize].push(writer);
+            }
+            let mut places = numbers.iter().map(|&number| places[number]);
+            for side in &mut sides {
+                *side = space.terms.substitute(*side, None, budget, |terms, call| {
+                    let member = places.next().expect("one place for each call");
+                    terms.add(Piece::Call { child: call.call().0, member }, &[])
+                })?;
+            }
+            let children = types.into_iter().zip(below).map(|group| to_u32(groups.intern(group)));
+            ways.push(Way { sides, children: children.collect() });
+            Ok(())
+        })
+    })?;
+    Ok(ways)
+}
+
+/// Adds the tuples that one way gives a group, and says whether any was new.
+fn follow(
+    space: &mut Space<'_>,
+    tuples: &mut [Tuples],
+    group: usize,
+    way: &Way,
+    most: usize,
+) -> Result<bool, Limit> {
+    let below = way.children.iter().map(|&child| tuples[child as usize].as_ref());
+    let (Some(_), below) = (&tuples[group], below.collect::<Option<Vec<_>>>()) else {
+        return Ok(false);
+    };
+    let sizes: Few<usize> = below.iter().flatten().map(|set| set.len()).collect();
+    // Different picks write different tuples, so their number alone may be too much.
+    let count = sizes.iter().fold(1, |all: usize, &size| all.saturating_mul(size));
+    let Some(below) = below.filter(|_| count <= most) else {
+        return Ok(tuples[group].take().is_some());
+    };
+    let mut found = Lists::default();
+    for_each_pick(&sizes, space.budget, |picks| {
+        let value = |_: &mut _, call: Piece| {
+            let (child, place) = call.call();
+            below[child as usize][picks[child as usize]][place as usize]
+        };
+        let tuple =
+            way.sides.iter().map(|&it| space.terms.substitute(it, None, space.budget, value));
+        found.push(tuple.collect::<Result<Few<_>, _>>()?);
+        Ok(())
+    })?;
+    let mut own = tuples[group].take().unwrap_or_default();
+    let before = own.len();
+    found.iter().for_each(|tuple| _ = own.intern(tuple));
+    let grown = own.len() > before;
+    tuples[group] = Some(own).filter(|own| own.len() <= most);
+    Ok(grown)
+}

@@ -1,0 +1,260 @@
+//! From a shape-preserving stage to a relabeling, or to a linear transducer, in one step.
+//!
+//! A state is a [`Task`]: equations between the tree `t` to be written at a node and the calls of
+//! the source on that node. A rule picks an input symbol and a rule of the source for each call,
+//! and cancels equal symbols. What remains may link two children. Since the shape is kept, the
+//! foreign part of such a link has a fixed shape and so finitely many values: one is guessed, and
+//! each child checks its own half ([`split`]).
+//!
+//! Only choices whose children have trees are followed. So the equations of a task hold for the
+//! shapes of its type's sample, which bounds their size, and the construction ends. The result can
+//! be doubly exponential. Gallot and Maneth remove copying first and then cite a second
+//! construction; this is the single step that their conclusion asks for.
+//!
+//! The linear form guesses less: along unary nodes it may run behind or ahead of the input, and it
+//! takes over any part of the source that neither copies nor drops.
+
+mod guess;
+mod split;
+mod task;
+mod tidy;
+
+use treeshape_tree::raw::{Few, Interner, Lists, Map, Node, to_u32};
+use treeshape_tree::{Budget, Limit, Symbol};
+
+use self::guess::Guesses;
+use self::task::Task;
+pub use self::tidy::tidy;
+use crate::space::{Piece, Space};
+use crate::stage::{Stage, State};
+use crate::typed::choose::Chooser;
+use crate::typed::members::{Member, Members, Move};
+use crate::typed::{Labels, Op, Slot, Type, Typed};
+
+/// The relabeling of a top-down or bottom-up stage, which must be shape preserving.
+pub fn relabel(stage: &Stage, budget: &Budget) -> Result<Stage, Limit> {
+    construct(stage, false, budget)
+}
+
+/// The linear form of a top-down or bottom-up stage, which must be shape preserving.
+pub fn linearize(stage: &Stage, budget: &Budget) -> Result<Stage, Limit> {
+    construct(stage, true, budget)
+}
+
+fn construct(stage: &Stage, linear: bool, budget: &Budget) -> Result<Stage, Limit> {
+    if stage.has_epsilon_rules() {
+        return construct(&stage.without_epsilon(budget)?.0, linear, budget);
+    }
+    let _span = tracing::info_span!("normal form").entered();
+    let members = Members::new(&[stage], Labels::Kept, budget)?;
+    let mut space = Space::new(stage, &members, budget)?;
+    let mut builder = Builder {
+        linear: if linear { Some(linear_types(&space)?) } else { None },
+        hole: space.terms.add(Piece::Hole, &[]),
+        space,
+        guesses: Guesses::default(),
+        tasks: Interner::default(),
+        types: Vec::new(),
+        result: Typed::new(members.input.clone(), members.output.clone()),
+    };
+    for root in &members.roots {
+        if let Some(ty) = builder.space.type_of(root)? {
+            let state = builder.plain_state(ty);
+            builder.result.roots.push(state);
+        }
+    }
+    let (mut chooser, mut next) = (Chooser::default(), 0);
+    while next < builder.tasks.len() {
+        budget.report(
+            "building the normal form",
+            builder.tasks.len(),
+            builder.result.steps().len(),
+        );
+        builder.expand(Type::new(next), &mut chooser)?;
+        next += 1;
+    }
+    let Builder { space, tasks, result, .. } = builder;
+    let naming = |task: State| tasks[task.index()].naming(&space, stage);
+    Ok(Stage { closed: stage.closed, ..tidy::named(result, naming, budget)? })
+}
+
+/// For each type, whether it and all below it have one slot, whose rules use each child once.
+fn linear_types(space: &Space<'_>) -> Result<Vec<bool>, Limit> {
+    let typed = space.typed();
+    let mut calls: Vec<usize> = Vec::new();
+    for node in typed.terms.nodes() {
+        let own = usize::from(matches!(typed.terms.label(node), Op::Call { .. }));
+        let below = typed.terms.children(node).iter();
+        calls.push(below.fold(own, |sum, child| sum.saturating_add(calls[child.index()])));
+    }
+    // With one slot in each child, as many calls as children means one call on each.
+    let once = |step| calls[typed.sides(step)[0].index()] == typed.children(step).len();
+    let is_linear = |&ty: &Type| typed.slots(ty).len() == 1 && space.steps(ty).all(once);
+    let mut todo: Vec<Type> = typed.types().filter(|ty| !is_linear(ty)).collect();
+    let edges = typed.types().flat_map(|ty| space.steps(ty)).flat_map(|step| {
+        typed.children(step).iter().map(move |child| (child.index(), typed.parent(step)))
+    });
+    let parents = Lists::grouped(typed.types().len(), edges);
+    let mut linear = vec![true; parents.len()];
+    while let Some(ty) = todo.pop() {
+        space.budget.check()?;
+        if std::mem::replace(&mut linear[ty.index()], false) {
+            todo.extend(&parents[ty.index()]);
+        }
+    }
+    Ok(linear)
+}
+
+struct Builder<'a> {
+    space: Space<'a>,
+    /// For the linear form, the [`linear_types`].
+    linear: Option<Vec<bool>>,
+    hole: Node,
+    guesses: Guesses,
+    tasks: Interner<Task>,
+    /// The type of each task in `space`.
+    types: Vec<Type>,
+    /// One type for each task, whose only slot has the task's number for its state.
+    result: Typed,
+}
+
+/// A node at which the rules of the source have been chosen.
+struct Site {
+    state: Type,
+    symbol: Symbol,
+    /// The types of the children.
+    children: Few<Type>,
+    /// The calls that must write given trees, each with its child.
+    constants: Vec<(u32, Member, Node)>,
+}
+
+impl Builder<'_> {
+    /// Whether the rules of the source serve for a task as they are.
+    fn is_taken_over(&self, task: &Task, ty: Type) -> bool {
+        let linear = self.linear.as_ref().and_then(|linear| linear.get(ty.index()));
+        linear == Some(&true) && task.sole_writer(&self.space).is_some()
+    }
+
+    /// The state for a task, given but for its checkers, which are those of its type.
+    fn state(&mut self, mut task: Task, ty: Type) -> Type {
+        let writers = self.space.typed().slots(ty).len();
+        task.checkers = Few::from_slice(&self.space.explorer.set(ty)[writers..]);
+        if self.is_taken_over(&task, ty) {
+            task.lag = 0;
+        }
+        let number = self.tasks.intern(task);
+        if number == self.types.len() {
+            self.types.push(ty);
+            self.result.add_type([Slot { state: State::new(number), rank: 0 }]);
+        }
+        Type::new(number)
+    }
+
+    /// The task to write a pattern, and no more.
+    fn writing(&self, pattern: Node) -> Task {
+        Task { pattern, context: self.hole, lag: 0, constants: Few::new(), checkers: Few::new() }
+    }
+
+    /// The state that writes the output of a type's only slot.
+    fn plain_state(&mut self, ty: Type) -> Type {
+        let member = self.space.explorer.set(ty)[0];
+        let call = self.space.terms.add(Piece::Call { child: 0, member }, &[]);
+        self.state(self.writing(call), ty)
+    }
+
+    /// Adds the rules of a state.
+    fn expand(&mut self, state: Type, chooser: &mut Chooser) -> Result<(), Limit> {
+        let (members, budget) = (self.space.members, self.space.budget);
+        let task = self.tasks[state.index()].clone();
+        let taken_over = self.is_taken_over(&task, self.types[state.index()]);
+        let calls = task.calls(&self.space)?;
+        let (mut choosing, numbers) = self.space.independent(&calls, |_, writer| writer)?;
+        let (in_pattern, in_constants) = numbers.split_at(numbers.len() - task.constants.len());
+        choosing.extend(&task.checkers);
+        members.for_each_symbol(&choosing, |symbol, options| {
+            let mut options: Few<Few<Move>> =
+                options.iter().map(|it| Few::from_slice(it)).collect();
+            for (&number, &(_, value)) in in_constants.iter().zip(&task.constants) {
+                self.keep_fitting(&mut options[number], value)?;
+            }
+            let options: Few<&[Move]> = options.iter().map(Few::as_slice).collect();
+            let rank = members.input.rank(symbol);
+            chooser.for_each(members, &options, rank, budget, |chosen, sets| {
+                let Some(children) = self.space.types_of(sets)? else { return Ok(()) };
+                let site = Site { state, symbol, children, constants: Vec::new() };
+                if taken_over {
+                    self.take_over(&site, &chosen[0]);
+                    return Ok(());
+                }
+                let sides = chosen[..chosen.len() - task.checkers.len()].iter();
+                let sides = sides.map(|one| self.space.side(one)).collect::<Result<Few<_>, _>>()?;
+                let mut next = in_pattern.iter().map(|&number| sides[number]);
+                let side = |_: &mut _, _| next.next().expect("one side for each call");
+                let pattern = self.space.terms.substitute(task.pattern, None, budget, side)?;
+                let constants = in_constants.iter().zip(&task.constants);
+                let constants = constants.map(|(&number, &(_, value))| [sides[number], value]);
+                self.solve(site, constants.chain([[pattern, task.context]]), task.lag)
+            })
+        })
+    }
+
+    /// Drops the moves that cannot write a given tree, before they multiply with others.
+    fn keep_fitting(&mut self, moves: &mut Few<Move>, value: Node) -> Result<(), Limit> {
+        for one in if moves.len() > 1 { std::mem::take(moves) } else { Few::new() } {
+            let side = self.space.side(&one)?;
+            if self.space.terms.cancel([side, value], &mut Vec::new(), self.space.budget)? {
+                moves.push(one);
+            }
+        }
+        Ok(())
+    }
+
+    fn take_over(&mut self, site: &Site, rule: &Move) {
+        let templates = &self.space.members.templates;
+        let side =
+            self.result.terms.import(
+                templates,
+                rule.template,
+                &mut Map::default(),
+                |op| match op {
+                    Op::Call { child, .. } => Op::Call { child, slot: 0 },
+                    symbol => symbol,
+                },
+            );
+        let children: Few<Type> = site.children.iter().map(|&ty| self.plain_state(ty)).collect();
+        self.result.add_step(site.state, site.symbol, &children, &[side]);
+    }
+
+    /// Adds the rule that writes `labels`, each above the next and the last above the children's
+    /// states, unless the constants of the site contradict each other.
+    fn add_rule(
+        &mut self,
+        site: &Site,
+        labels: &[Symbol],
+        mut tasks: Few<Task>,
+    ) -> Result<(), Limit> {
+        for &(child, writer, value) in &site.constants {
+            tasks[child as usize].constants.push((writer, value));
+        }
+        for task in &mut tasks {
+            task.constants.sort_unstable();
+            task.constants.dedup();
+            for pair in task.constants.windows(2) {
+                if pair[0].0 == pair[1].0 && self.space.is_definite(pair[0].0)? {
+                    return Ok(());
+                }
+            }
+        }
+        let states = tasks.into_iter().zip(&site.children).map(|(task, &ty)| self.state(task, ty));
+        let states: Few<Type> = states.collect();
+        let terms = &mut self.result.terms;
+        let mut side: Few<Node> = (0..to_u32(states.len()))
+            .map(|child| terms.leaf(Op::Call { child, slot: 0 }))
+            .collect();
+        for &label in labels.iter().rev() {
+            side = Few::from_elem(terms.add(Op::Symbol(label), &side), 1);
+        }
+        self.result.add_step(site.state, site.symbol, &states, &side);
+        Ok(())
+    }
+}
