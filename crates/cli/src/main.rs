@@ -1,3 +1,47 @@
-//! The `treeshape` command.
+//! The `treeshape` command: arguments, files, printing and progress. No algorithm lives here.
+//!
+//! A command is a batch of [jobs](job::Job), one for each file that it is asked about. A job ends in
+//! an [answer](answer::Answer) or a [failure](answer::Failure). The [ledger](ledger::Ledger) prints
+//! those in order, and the [watch] thread shows progress and enforces the limits.
 
-fn main() {}
+mod answer;
+mod commands;
+mod job;
+mod ledger;
+mod load;
+mod options;
+mod output;
+mod source;
+mod watch;
+mod witness;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Decides exactly whether a tree transducer keeps the shape of every input, and normalizes it.
+#[derive(Parser)]
+#[command(name = "treeshape", bin_name = "treeshape", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: commands::Command,
+    #[command(flatten)]
+    options: options::Options,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  treeshape check swap.tt
+
+The file - is standard input. The format of a file is recognized from its content.
+
+Exit status:
+  0  yes, or done
+  1  no
+  2  the command line or a file is wrong
+  3  unknown: a limit was reached, or the question is outside the decidable classes";
+
+fn main() -> ExitCode {
+    let Arguments { command, options } = Arguments::parse();
+    ExitCode::from(command.run(&job::Session::start(options)).code())
+}

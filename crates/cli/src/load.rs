@@ -1,0 +1,223 @@
+//! Reading files into transducers, automata and trees.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use treeshape_automata::Automaton;
+use treeshape_formats::raw::{self as formats, Content, ReadError, Wanted};
+use treeshape_mtt::{Pipeline, PipelineError};
+use treeshape_top::raw::Stage;
+use treeshape_tree::raw::MOST_BYTES;
+use treeshape_tree::{Alphabet, Diagnostic, Tree};
+
+use crate::answer::Failure;
+use crate::job::Job;
+use crate::source::Source;
+
+/// The options of every command on a transducer.
+#[derive(clap::Args)]
+pub(crate) struct Context {
+    /// Consider only the inputs that this automaton accepts
+    #[arg(long, value_name = "AUTOMATON")]
+    pub(crate) domain: Option<PathBuf>,
+    /// Run this transducer on the outputs; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub(crate) then: Vec<PathBuf>,
+    /// Those files, read once for all jobs: a pipe cannot be read again.
+    #[arg(skip)]
+    files: OnceLock<Result<Vec<Opened>, Failure>>,
+    #[arg(skip)]
+    warned: AtomicBool,
+}
+
+type Parsed = Result<(Content, Vec<Diagnostic>), ReadError>;
+
+/// What a file holds.
+pub(crate) struct Opened {
+    pub(crate) content: Content,
+    /// Its text is empty if the file is binary.
+    pub(crate) source: Arc<Source>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// A transducer with `--then` and `--domain` applied.
+pub(crate) struct Loaded {
+    pub(crate) pipeline: Pipeline,
+    /// Where each stage was read from.
+    pub(crate) sources: Vec<Arc<Source>>,
+}
+
+impl Job<'_> {
+    /// Reads a file in any format, and prints its warnings.
+    pub(crate) fn open(&self, file: &Path, wanted: Wanted) -> Result<Opened, Failure> {
+        let opened = self.read(file, |text| formats::read_text(text, wanted, &self.budget))?;
+        self.warn(&opened);
+        Ok(opened)
+    }
+
+    pub(crate) fn automaton(&self, file: &Path) -> Result<Automaton, Failure> {
+        match self.open(file, Wanted::Automaton)?.content {
+            Content::Automaton(automaton) => Ok(automaton),
+            other => Err(misplaced(file, &other, "an automaton")),
+        }
+    }
+
+    /// Reads trees. `alphabet` tells which is meant where two syntaxes read a name differently.
+    pub(crate) fn trees(&self, file: &Path, alphabet: &Alphabet) -> Result<Vec<Tree>, Failure> {
+        let opened = self.read(file, |text| formats::read_inputs(text, alphabet, &self.budget))?;
+        self.warn(&opened);
+        match opened.content {
+            Content::Trees(trees) => Ok(trees),
+            other => Err(misplaced(file, &other, "trees")),
+        }
+    }
+
+    /// Like [`trees`](Self::trees), for one tree that is given on the command line.
+    pub(crate) fn tree(&self, text: &str, alphabet: &Alphabet) -> Result<Tree, Failure> {
+        let result = formats::read_inputs(text, alphabet, &self.budget);
+        match opened(Source { name: "TREE".to_owned(), text: text.to_owned() }, result)?.content {
+            Content::Trees(mut trees) if trees.len() == 1 => Ok(trees.remove(0)),
+            _ => Err(Failure::wrong("TREE: expected one tree, such as 'f(a, g(b))'")),
+        }
+    }
+
+    pub(crate) fn transducer(&self, file: &Path, context: &Context) -> Result<Loaded, Failure> {
+        self.assemble(self.open(file, Wanted::Transducer)?, context)
+    }
+
+    /// Makes a pipeline of a file that is open already.
+    pub(crate) fn assemble(&self, opened: Opened, context: &Context) -> Result<Loaded, Failure> {
+        let mut stages = match opened.content {
+            Content::Stages(stages) => stages,
+            other => return Err(misplaced(opened.source.name.as_ref(), &other, "a transducer")),
+        };
+        let mut sources = vec![opened.source; stages.len()];
+        let files = context.files.get_or_init(|| self.open_context(context));
+        let warns = self.is_first() && !context.warned.swap(true, Relaxed);
+        for (at, file) in files.as_ref().map_err(Failure::clone)?.iter().enumerate() {
+            if warns {
+                self.warn(file);
+            }
+            let name = file.source.name.as_ref();
+            match (&file.content, at < context.then.len()) {
+                (Content::Stages(more), true) => stages.extend_from_slice(more),
+                (Content::Automaton(domain), false) => stages[0].restrict(domain, &self.budget)?,
+                (other, true) => return Err(misplaced(name, other, "a transducer")),
+                (other, false) => return Err(misplaced(name, other, "an automaton")),
+            }
+            sources.resize(stages.len(), Arc::clone(&file.source));
+        }
+        self.join(stages, sources)
+    }
+
+    fn join(&self, stages: Vec<Stage>, sources: Vec<Arc<Source>>) -> Result<Loaded, Failure> {
+        let error = match Pipeline::from_stages(stages, &self.budget) {
+            Ok(pipeline) => return Ok(Loaded { pipeline, sources }),
+            Err(PipelineError::Limit(limit)) => return Err(limit.into()),
+            Err(error) => error,
+        };
+        let stage = error.stage().unwrap_or(1);
+        let source = &sources[stage - 1];
+        let mut problems = error.in_text(&source.text).diagnostics().to_vec();
+        if let (PipelineError::Undeclared { .. }, Some(next)) = (&error, sources.get(stage)) {
+            for problem in problems.iter_mut().filter(|_| !Arc::ptr_eq(source, next)) {
+                problem.message += &format!(" (stage {} is in {})", stage + 1, next.name);
+            }
+        }
+        Err(source.errors(&problems))
+    }
+
+    fn open_context(&self, context: &Context) -> Result<Vec<Opened>, Failure> {
+        let then = context.then.iter().map(|file| (file, Wanted::Transducer));
+        let files = then.chain(context.domain.iter().map(|file| (file, Wanted::Automaton)));
+        files
+            .map(|(file, wanted)| {
+                self.read(file, |text| formats::read_text(text, wanted, &self.budget))
+            })
+            .collect()
+    }
+
+    fn warn(&self, opened: &Opened) {
+        if !opened.warnings.is_empty() {
+            self.note(&opened.source.warnings(&opened.warnings));
+        }
+    }
+
+    fn read(&self, file: &Path, parse: impl FnOnce(&str) -> Parsed) -> Result<Opened, Failure> {
+        let name = file.display().to_string();
+        let _span = tracing::info_span!("load", file = name).entered();
+        self.budget.report("reading", 0, 0);
+        let bytes = self.bytes(file, &name)?;
+        if formats::is_binary(&bytes) {
+            let result = formats::read_binary(&bytes, &self.budget);
+            return opened(Source { name, text: String::new() }, result.map(|it| (it, Vec::new())));
+        }
+        let text = match treeshape_formats::decode(&bytes, self.options.encoding.as_deref()) {
+            // The bytes are the text, and need not be held twice.
+            Ok(Cow::Borrowed(text)) if text.len() == bytes.len() => {
+                String::from_utf8(bytes).unwrap_or_default()
+            }
+            Ok(text) => text.into_owned(),
+            Err(error) => {
+                let place = error.position().map(|(line, column)| format!(":{line}:{column}"));
+                return Err(Failure::wrong(format!(
+                    "{name}{}: {error}",
+                    place.unwrap_or_default()
+                )));
+            }
+        };
+        let result = parse(&text);
+        opened(Source { name, text }, result)
+    }
+
+    fn bytes(&self, file: &Path, name: &str) -> Result<Vec<u8>, Failure> {
+        static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
+        let failure = |error| Failure::io(name, &error);
+        let too_large = || {
+            let limit = MOST_BYTES >> 30;
+            Failure::wrong(format!("{name}: the file is larger than the limit of {limit} GiB"))
+        };
+        let (stream, size): (Box<dyn Read>, u64) = if file != Path::new("-") {
+            let file = File::open(file).map_err(failure)?;
+            let size = file.metadata().map_err(failure)?.len();
+            (Box::new(file), size)
+        } else if STDIN_TAKEN.swap(true, Relaxed) {
+            return Err(Failure::wrong(
+                "standard input is needed twice, but can be read only once",
+            ));
+        } else {
+            (Box::new(io::stdin()), 0)
+        };
+        if size > MOST_BYTES as u64 {
+            return Err(too_large());
+        }
+        if size > 1 << 20 {
+            self.budget.reserve(size)?;
+        }
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        stream.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failure)?;
+        if bytes.len() > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
+    }
+}
+
+fn opened(source: Source, result: Parsed) -> Result<Opened, Failure> {
+    match result {
+        Ok((content, warnings)) => Ok(Opened { content, source: Arc::new(source), warnings }),
+        Err(ReadError::Parse(error)) => Err(source.errors(error.diagnostics())),
+        Err(ReadError::Limit(limit)) => Err(limit.into()),
+        Err(other) => Err(Failure::wrong(format!("{}: {other}", source.name))),
+    }
+}
+
+fn misplaced(file: &Path, content: &Content, wanted: &str) -> Failure {
+    let found = match content {
+        Content::Stages(_) => "a transducer",
+        Content::Automaton(_) => "an automaton",
+        Content::Trees(_) => "trees",
+    };
+    Failure::wrong(format!("{}: expected {wanted}, but the file holds {found}", file.display()))
+}

@@ -1,0 +1,80 @@
+//! Showing a change of shape so that a person sees it at a glance.
+
+use treeshape_decide::ShapeWitness;
+use treeshape_tree::Tree;
+use treeshape_tree::raw::spelled;
+
+use crate::answer::Answer;
+use crate::load::Loaded;
+use crate::source::Source;
+
+/// A tree between two stages is shown if it has at most this many nodes.
+const MOST_BETWEEN: usize = 1000;
+const MOST_RULES: usize = 8;
+const MOST_RULE_BYTES: usize = 160;
+
+/// The no of `check`.
+pub(crate) fn shape(witness: &ShapeWitness, loaded: &Loaded) -> Answer {
+    let ShapeWitness { input, output, path, lines, between, .. } = witness;
+    let mut answer = Answer::no("this input changes its shape").with_tree("input", input);
+    let small = |tree: &Tree| tree.is_within(MOST_BETWEEN).then(|| tree.to_string());
+    for (stage, tree) in (1..).zip(between) {
+        let size = || match tree.size() {
+            u64::MAX => "a tree of more than 10^19 nodes".to_owned(),
+            size => format!("a tree of {size} nodes"),
+        };
+        answer = answer.with_row(&format!("stage {stage}"), small(tree).unwrap_or_else(size));
+    }
+    let [read, written] = [input, output].map(|tree| node(tree, path));
+    answer = answer
+        .with_tree("output", output)
+        .with_row(
+            "path",
+            format!("{}: the input has {read}, the output has {written}", dotted(path)),
+        )
+        .with_witness("path", path.as_slice())
+        .with_witness("lines", lines.as_slice());
+    if !between.is_empty() {
+        answer = answer.with_witness("between", between.iter().map(small).collect::<Vec<_>>());
+    }
+    match loaded.sources.last() {
+        Some(source) => with_rules(answer, lines, source),
+        None => answer,
+    }
+}
+
+/// A path such as `1.2`. A long run of one step is written once, as in `1^300`.
+pub(crate) fn dotted(path: &[usize]) -> String {
+    let runs = path.chunk_by(|a, b| a == b).flat_map(|run| match run {
+        [step, _, _, _, _, _, ..] => vec![format!("{step}^{}", run.len())],
+        short => short.iter().map(usize::to_string).collect(),
+    });
+    if path.is_empty() { "root".to_owned() } else { runs.collect::<Vec<_>>().join(".") }
+}
+
+/// The node at a path, as `f/2`.
+fn node(tree: &Tree, path: &[usize]) -> String {
+    let symbol = |node: Tree| format!("{}/{}", spelled(node.name()), node.children().len());
+    tree.subtree(path).map(symbol).unwrap_or_default()
+}
+
+/// Adds the rules on these lines, as their file has them.
+fn with_rules(mut answer: Answer, lines: &[usize], source: &Source) -> Answer {
+    let mut lines: Vec<usize> = lines.iter().copied().filter(|&line| line > 0).collect();
+    lines.sort_unstable();
+    lines.dedup();
+    let (mut texts, mut next) = (source.lines(), 1);
+    for (at, &line) in lines.iter().take(MOST_RULES).enumerate() {
+        let text = texts.nth(line - std::mem::replace(&mut next, line + 1)).unwrap_or_default();
+        let cut = text.floor_char_boundary(MOST_RULE_BYTES);
+        let ellipsis = if cut < text.len() { "…" } else { "" };
+        let shown = text[..cut].replace(char::is_control, " ");
+        let row = format!("line {line}: {shown}{ellipsis}");
+        answer =
+            answer.with_row(if at == 0 { "rules" } else { "" }, row.trim_end_matches([':', ' ']));
+    }
+    match lines.len().saturating_sub(MOST_RULES) {
+        0 => answer,
+        more => answer.with_row("", format!("and {more} more; --json lists their lines")),
+    }
+}
