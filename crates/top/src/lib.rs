@@ -35,5 +35,5 @@ pub mod raw {
     pub use crate::summary::Summary;
     pub use crate::text::{Parsed, read, read_stage, read_within};
     pub use crate::typed::{Labels, Op, Run, Samples, Sides, Slot, Step, Type, Typed};
-    pub use crate::typed::{enumerate, explore};
+    pub use crate::typed::{RunBuilder, enumerate, explore};
 }

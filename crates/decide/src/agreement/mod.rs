@@ -16,8 +16,8 @@
 mod equations;
 mod unify;
 
-use treeshape_top::raw::{Op, OpenTerms, Run, Samples, Step, Type, Typed};
-use treeshape_tree::raw::{Few, Lists, Node, to_u32};
+use treeshape_top::raw::{Op, OpenTerms, Run, RunBuilder, Samples, Step, Type, Typed};
+use treeshape_tree::raw::{Lists, Node, to_u32};
 use treeshape_tree::{Budget, Limit};
 
 pub use equations::SHAPE;
@@ -139,13 +139,11 @@ fn counterexample(
         }
     }
     let (mut at, step) = best.expect("equations that hold on one sample have a unifier");
-    let (mut forest, runs) = samples.runs(typed);
-    let below = |step| typed.children(step).iter().map(|c| runs[c.index()]).collect::<Few<_>>();
-    let mut root = forest.add(step, &below(step));
+    let mut runs = RunBuilder::new(typed, samples);
+    runs.start(step);
     while let Some((above, step, child)) = demands[at].origin {
-        let mut children = below(step);
-        children[child as usize] = root;
-        (root, at) = (forest.add(step, &children), above as usize);
+        runs.wrap(step, child as usize);
+        at = above as usize;
     }
-    Ok(Run { forest, root })
+    Ok(runs.run)
 }

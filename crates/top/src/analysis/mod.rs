@@ -51,6 +51,12 @@ impl StateSet {
         self.types.iter().for_each(|ty| automaton.set_final(State::new(ty.index()), true));
         automaton.trim(budget)
     }
+
+    /// Its types in the typed form that `explore` gives with labels kept.
+    #[doc(hidden)]
+    pub fn types(&self) -> &[Type] {
+        &self.types
+    }
 }
 
 impl Top {

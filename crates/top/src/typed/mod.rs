@@ -19,7 +19,7 @@ use treeshape_tree::{Alphabet, Symbol};
 
 pub use enumerate::{enumerate, explore};
 pub use members::Labels;
-pub use samples::Samples;
+pub use samples::{RunBuilder, Samples};
 
 use crate::stage::State;
 

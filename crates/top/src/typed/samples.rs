@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use treeshape_tree::raw::{Few, Forest, Lists, Node};
 use treeshape_tree::{Budget, Limit};
 
-use super::{Step, Type, Typed};
+use super::{Run, Step, Type, Typed};
 
 /// The smallest run of each type that has a tree.
 #[derive(Clone, Debug, Default)]
@@ -92,5 +92,37 @@ impl Typed {
         let mut found = Samples::default();
         found.extend(self, budget)?;
         Ok(found)
+    }
+}
+
+/// Builds runs along one path, from below, with samples everywhere else.
+pub struct RunBuilder<'a> {
+    typed: &'a Typed,
+    samples: Vec<Node>,
+    /// The run built last.
+    pub run: Run,
+}
+
+impl<'a> RunBuilder<'a> {
+    /// A builder that has not started a run yet.
+    pub fn new(typed: &'a Typed, samples: &Samples) -> Self {
+        let (forest, samples) = samples.runs(typed);
+        Self { typed, samples, run: Run { forest, root: Node::new(0) } }
+    }
+
+    /// Starts a run with a step above the samples of its children.
+    pub fn start(&mut self, step: Step) {
+        self.run.root = self.run.forest.add(step, &self.below(step));
+    }
+
+    /// Puts the run at one child of a step.
+    pub fn wrap(&mut self, step: Step, child: usize) {
+        let mut children = self.below(step);
+        children[child] = self.run.root;
+        self.run.root = self.run.forest.add(step, &children);
+    }
+
+    fn below(&self, step: Step) -> Few<Node> {
+        self.typed.children(step).iter().map(|child| self.samples[child.index()]).collect()
     }
 }

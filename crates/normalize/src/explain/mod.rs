@@ -1,0 +1,28 @@
+//! The reasons behind a verdict, in words.
+
+mod top;
+
+use std::fmt;
+
+use treeshape_decide::ShapeWitness;
+use treeshape_top::StateSet;
+use treeshape_tree::Verdict;
+
+pub(crate) use top::of_stage;
+
+/// The analysis of a transducer. It prints as a report of several paragraphs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// Whether the transducer is shape preserving.
+    pub verdict: Verdict<ShapeWitness>,
+    /// The state sets of a top-down or bottom-up transducer. Other kinds have none.
+    pub state_sets: Vec<StateSet>,
+    pub(crate) text: String,
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.text)
+    }
+}
