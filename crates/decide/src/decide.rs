@@ -1,10 +1,9 @@
 //! The questions, as methods of every transducer.
 
-use treeshape_top::raw::Stage;
 use treeshape_top::{Kind, Transducer};
 use treeshape_tree::{Budget, Verdict};
 
-use crate::{ShapeWitness, TwoOutputs, Unknown, top};
+use crate::{Growth, ShapeWitness, TwoOutputs, Unknown, pipeline, top};
 
 /// The exact questions about a transducer.
 pub trait Decide: Transducer {
@@ -22,20 +21,34 @@ pub trait Decide: Transducer {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     fn shape_preservation(&self, budget: &Budget) -> Result<Verdict<ShapeWitness>, Unknown> {
-        top::shape_preservation(one_stage(self.stages())?, budget)
+        match self.stages() {
+            [stage] if stage.kind != Kind::Mtt => top::shape_preservation(stage, budget),
+            stages => pipeline::shape_preservation(stages, budget),
+        }
     }
 
     /// Whether every input has at most one output.
     fn functionality(&self, budget: &Budget) -> Result<Verdict<TwoOutputs>, Unknown> {
-        top::functionality(one_stage(self.stages())?, budget)
+        match self.stages() {
+            [stage] if stage.kind != Kind::Mtt => top::functionality(stage, budget),
+            stages => pipeline::functionality(stages, budget),
+        }
+    }
+
+    /// Whether the size of every output is at most a constant times the size of its input.
+    ///
+    /// ```
+    /// use treeshape_decide::Decide;
+    /// use treeshape_mtt::Mtt;
+    ///
+    /// let doubling: Mtt = "q(a(x)) -> f(q(x), q(x))\n q(e) -> e".parse()?;
+    /// let growth = doubling.linear_size_increase(&Default::default())?.witness().unwrap();
+    /// assert_eq!((growth.state.as_str(), growth.parameter), ("q", None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn linear_size_increase(&self, budget: &Budget) -> Result<Verdict<Growth>, Unknown> {
+        pipeline::linear_size_increase(self.stages(), budget)
     }
 }
 
 impl<T: Transducer + ?Sized> Decide for T {}
-
-fn one_stage(stages: &[Stage]) -> Result<&Stage, Unknown> {
-    match stages {
-        [stage] if stage.kind != Kind::Mtt => Ok(stage),
-        _ => Err(Unknown::Undecided("it is not one top-down or bottom-up stage".to_owned())),
-    }
-}

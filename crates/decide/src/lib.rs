@@ -2,11 +2,14 @@
 
 mod agreement;
 mod decide;
+mod pipeline;
 mod top;
 mod unknown;
 mod witness;
+mod words;
 
 pub use decide::Decide;
+pub use pipeline::{Growth, Sample};
 pub use unknown::Unknown;
 pub use witness::{Difference, ShapeWitness, Side, TwoOutputs};
 
@@ -14,5 +17,11 @@ pub use witness::{Difference, ShapeWitness, Side, TwoOutputs};
 #[doc(hidden)]
 pub mod raw {
     pub use crate::agreement::{Proof, SHAPE, shape_proof};
+    pub use crate::pipeline::{
+        Effort, Fused, Goal, Head, decide_equivalence, decide_shapes, or_search, search_difference,
+    };
+    pub use crate::pipeline::{
+        difference_at as pipeline_difference_at, equivalence as pipeline_equivalence,
+    };
     pub use crate::top::{difference_at, equivalence as top_equivalence, replayed};
 }

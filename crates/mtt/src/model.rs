@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use treeshape_automata::Automaton;
 use treeshape_top::Kind;
 use treeshape_top::raw::{Stage, read_stage};
 use treeshape_tree::{Budget, Limit, ParseError};
@@ -18,6 +19,11 @@ pub struct Mtt(pub(crate) Stage);
 treeshape_top::one_stage!(Mtt, Kind::Mtt);
 
 impl Mtt {
+    /// This transducer on only the inputs that `domain` accepts.
+    pub fn restricted_to(mut self, domain: &Automaton, budget: &Budget) -> Result<Mtt, Limit> {
+        self.0.restrict(domain, budget).map(|()| self)
+    }
+
     pub(crate) fn form(&self, budget: &Budget) -> Result<Form, Limit> {
         Form::new(&self.0, budget)
     }

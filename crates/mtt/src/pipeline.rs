@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
+use treeshape_automata::Automaton;
 use treeshape_top::raw::{Label, Stage, read};
 use treeshape_top::{Kind, Transducer};
 use treeshape_tree::raw::spelled;
@@ -117,6 +118,11 @@ impl Pipeline {
         Pipeline::from_stages(self.0, budget)
     }
 
+    /// This pipeline on only the inputs that `domain` accepts.
+    pub fn restricted_to(mut self, domain: &Automaton, budget: &Budget) -> Result<Pipeline, Limit> {
+        self.0[0].restrict(domain, budget).map(|()| self)
+    }
+
     /// Checks stages, of which there must be at least one, and joins them.
     #[doc(hidden)]
     pub fn from_stages(mut stages: Vec<Stage>, budget: &Budget) -> Result<Pipeline, PipelineError> {
@@ -151,7 +157,7 @@ pub(crate) fn check_stages(stages: &mut [Stage], budget: &Budget) -> Result<(), 
         let missing: Vec<_> = missing.filter(|(found, _)| found.is_none()).collect();
         if !missing.is_empty() {
             // A rule that no run uses does no harm.
-            let written = Form::new(&stage.without_epsilon(budget)?.0, budget)?.written();
+            let written = Form::new(stage, budget)?.written();
             let written = written.find_all(&mentioned);
             if let Some(&(_, symbol)) =
                 missing.iter().find(|(_, symbol)| written[symbol.index()].is_some())

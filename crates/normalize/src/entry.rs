@@ -3,9 +3,9 @@
 use treeshape_decide::{Decide, Difference, Unknown};
 use treeshape_top::raw::{Stage, linearize, relabel};
 use treeshape_top::{Kind, Relabeling, Top, Transducer};
-use treeshape_tree::{Budget, Verdict};
+use treeshape_tree::{Budget, Limit, Verdict};
 
-use crate::{Explanation, NormalizeError, deterministic};
+use crate::{Explanation, NormalizeError, deterministic, pipelines};
 
 /// The relabeling that realizes the translation of a shape-preserving transducer.
 ///
@@ -15,7 +15,7 @@ pub fn relabeling(
     transducer: &impl Transducer,
     budget: &Budget,
 ) -> Result<Relabeling, NormalizeError> {
-    let stage = relabel(shape_preserving_stage(transducer, budget)?, budget)?;
+    let stage = constructed(transducer, relabel, budget)?;
     Ok(Relabeling::from_stage(stage).expect("the construction writes one node for each"))
 }
 
@@ -25,7 +25,7 @@ pub fn relabeling(
 /// It is tidied like a [`relabeling`], and often much smaller, because it may write a node later or
 /// earlier than it reads it.
 pub fn linear(transducer: &impl Transducer, budget: &Budget) -> Result<Top, NormalizeError> {
-    let stage = linearize(shape_preserving_stage(transducer, budget)?, budget)?;
+    let stage = constructed(transducer, linearize, budget)?;
     Ok(Top::from_stage(stage).expect("the construction gives a top-down stage"))
 }
 
@@ -53,34 +53,53 @@ pub fn deterministic_relabeling(
 /// Whether two transducers realize the same translation.
 ///
 /// For top-down and bottom-up transducers the answer is exact if their domains differ, or if one of
-/// them is functional or shape preserving. Otherwise the question is undecidable in general: a
-/// witness is searched for, and the answer is [`Unknown::Undecided`] if none turns up.
+/// them is functional or shape preserving. For mtts and deterministic pipelines it is exact if the
+/// domains differ, one side has linear size increase, or neither has parameters. Otherwise a witness
+/// is searched for, and the answer is [`Unknown::Undecided`] if none turns up.
 pub fn equivalence(
     left: &impl Transducer,
     right: &impl Transducer,
     budget: &Budget,
 ) -> Result<Verdict<Difference>, Unknown> {
-    crate::equivalence::of_stages([one_stage(left)?, one_stage(right)?], budget)
+    match (one_stage(left), one_stage(right)) {
+        (Some(left), Some(right)) => crate::equivalence::of_stages([left, right], budget),
+        _ => pipelines::equivalence([left.stages(), right.stages()], budget),
+    }
 }
 
 /// Why a transducer is shape preserving or not, in words.
 pub fn explain(transducer: &impl Transducer, budget: &Budget) -> Result<Explanation, Unknown> {
-    crate::explain::of_stage(one_stage(transducer)?, budget)
-}
-
-fn shape_preserving_stage<'a>(
-    transducer: &'a impl Transducer,
-    budget: &Budget,
-) -> Result<&'a Stage, NormalizeError> {
-    match transducer.shape_preservation(budget)? {
-        Verdict::Holds => Ok(one_stage(transducer)?),
-        Verdict::Fails(witness) => Err(NormalizeError::NotShapePreserving(witness)),
+    match one_stage(transducer) {
+        Some(stage) => crate::explain::of_stage(stage, budget),
+        None => crate::explain::of_stages(transducer.stages(), budget),
     }
 }
 
-fn one_stage(transducer: &impl Transducer) -> Result<&Stage, Unknown> {
+/// What a construction for one shape-preserving stage makes of a transducer.
+fn constructed(
+    transducer: &impl Transducer,
+    construct: fn(&Stage, &Budget) -> Result<Stage, Limit>,
+    budget: &Budget,
+) -> Result<Stage, NormalizeError> {
+    require_shape_preservation(transducer, budget)?;
+    match one_stage(transducer) {
+        Some(stage) => Ok(construct(stage, budget)?),
+        None => Ok(pipelines::as_one_stage(transducer.stages(), construct, budget)?),
+    }
+}
+
+pub(crate) fn require_shape_preservation(
+    transducer: &impl Transducer,
+    budget: &Budget,
+) -> Result<(), NormalizeError> {
+    let witness = transducer.shape_preservation(budget)?.witness();
+    witness.map_or(Ok(()), |witness| Err(NormalizeError::NotShapePreserving(witness)))
+}
+
+/// The stage of a transducer that is one top-down or bottom-up stage.
+fn one_stage(transducer: &impl Transducer) -> Option<&Stage> {
     match transducer.stages() {
-        [stage] if stage.kind != Kind::Mtt => Ok(stage),
-        _ => Err(Unknown::Undecided("it is not one top-down or bottom-up stage".to_owned())),
+        [stage] if stage.kind != Kind::Mtt => Some(stage),
+        _ => None,
     }
 }

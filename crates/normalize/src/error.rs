@@ -15,6 +15,9 @@ pub enum NormalizeError {
     /// No deterministic top-down relabeling realizes the translation.
     #[error("there is no deterministic relabeling: {0}")]
     NotDeterministic(Obstacle),
+    /// The constructions give no single transducer for a pipeline, for the reason given.
+    #[error("the stages do not fuse into one transducer: {0}")]
+    NotComposable(String),
     /// A limit was reached, or the transducer is outside the classes that have this form.
     #[error(transparent)]
     Unknown(#[from] Unknown),

@@ -9,6 +9,7 @@ mod relabeling;
 mod restrict;
 mod run;
 mod shape;
+mod slices;
 mod space;
 mod stage;
 #[cfg(feature = "serde")]

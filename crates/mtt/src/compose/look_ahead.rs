@@ -9,7 +9,7 @@ use treeshape_top::raw::{Op, Stage, Step, Type, Typed};
 use treeshape_tree::raw::{Few, Interner, Map, Node, Set};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
-use crate::form::{Form, Subsets, automaton, combinations, refine_up};
+use crate::form::{Form, Subsets, combinations, refine_up};
 
 /// A slot, and the classes of its arguments.
 pub(super) type Entry = (u32, Few<u32>);
@@ -167,5 +167,5 @@ pub fn preimage(stage: &Stage, target: &Automaton, budget: &Budget) -> Result<Au
     let roots = classified.roots(&second).into_iter().map(|(root, _)| root).collect();
     let mut typed = classified.typed;
     typed.roots = roots;
-    Ok(automaton(&typed.trim(budget)?))
+    typed.trim(budget)?.domain(budget)
 }

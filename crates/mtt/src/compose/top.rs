@@ -40,7 +40,7 @@ impl Form {
     /// The composition with a form that has no parameters and gives each input one output at most.
     pub(crate) fn then_top(self, second: &Form, budget: &Budget) -> Result<Form, Limit> {
         let _span = tracing::info_span!("absorbing a top-down stage").entered();
-        let domain = second.domain();
+        let domain = second.typed.domain(budget)?;
         let classes = Subsets::new(&second.typed, &domain);
         let first = Classified::new(&self.typed, classes, &second.typed.input, budget)?;
         let roots = first.roots(&second.typed).into_iter().map(|(root, ty)| (root, (0, (ty, 0))));

@@ -6,7 +6,6 @@
 
 use itertools::Itertools;
 use treeshape_automata::raw::bisimulation;
-use treeshape_automata::{self as automata, Automaton};
 use treeshape_top::Kind;
 use treeshape_top::raw::{Label, Op, Rule, Stage, State, Step, Type, Typed};
 use treeshape_tree::raw::{Few, Forest, Interner, Lists, Map, Node, Set, to_u32};
@@ -15,19 +14,6 @@ use treeshape_tree::{Alphabet, Budget, Limit};
 use super::guards::Guards;
 use super::{Form, Subsets, callee_number, refine_up, slot_number};
 use crate::determinism::overlap;
-
-/// The automaton of a typed form.
-pub(crate) fn automaton(typed: &Typed) -> Automaton {
-    let mut automaton = Automaton::new(typed.input.clone());
-    typed.types().for_each(|ty| _ = automaton.fresh_state(&format!("t{}", ty.index())));
-    let state = |ty: &Type| automata::State::new(ty.index());
-    typed.roots.iter().for_each(|root| automaton.set_final(state(root), true));
-    for step in typed.steps() {
-        let children: Few<_> = typed.children(step).iter().map(state).collect();
-        automaton.add_transition(typed.symbol(step), &children, state(&typed.parent(step)));
-    }
-    automaton
-}
 
 /// Whether states that behave alike become one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +35,7 @@ impl Form {
         if overlap(&stage, budget)?.is_none() {
             return Ok(stage);
         }
-        let automaton = automaton(&typed);
+        let automaton = typed.domain(budget)?;
         let mut subsets = Subsets::new(&typed, &automaton);
         let (unambiguous, _) = refine_up(&typed, budget, |step, below: &[&u32]| {
             let (symbol, below) = (typed.symbol(step), below.iter().map(|set| **set).collect_vec());

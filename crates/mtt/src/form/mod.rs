@@ -10,17 +10,16 @@ mod lazy;
 mod merge;
 mod product;
 mod refine;
+mod runs;
 mod sources;
 mod specialize;
 mod subsets;
 mod walk;
 
-use treeshape_automata::Automaton;
 use treeshape_top::raw::{Op, Slot, Stage, Step, Type, Typed};
 use treeshape_tree::raw::{Few, Map};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
-pub(crate) use export::automaton;
 pub use export::{States, write};
 pub use product::product;
 pub(crate) use refine::{combinations, refine_slots, saturate};
@@ -28,7 +27,7 @@ pub use refine::{refine_down, refine_up};
 pub use sources::Sources;
 pub(crate) use specialize::{Draft, Sketch, specialize};
 pub(crate) use subsets::Subsets;
-pub use walk::map_occurrences;
+pub use walk::{map_occurrences, occurrences};
 
 /// A transducer in typed form: trimmed, exact and nondeleting. Root types have one slot.
 #[derive(Clone, Debug)]
@@ -95,13 +94,8 @@ impl Form {
         Ok(Form { typed, sources: self.sources.clone(), nonerasing: self.nonerasing })
     }
 
-    /// The automaton of the inputs that have an output.
-    pub fn domain(&self) -> Automaton {
-        export::automaton(&self.typed)
-    }
-
     /// The output symbols that occur in some output.
-    pub(crate) fn written(&self) -> Alphabet {
+    pub fn written(&self) -> Alphabet {
         let Typed { terms, output, .. } = &self.typed;
         let sides: Vec<_> = self.typed.steps().flat_map(|s| self.typed.sides(s)).copied().collect();
         let mut written = Alphabet::default();

@@ -1,4 +1,4 @@
-//! Rewriting the occurrences in a term one by one, where a fold would treat equal subterms alike.
+//! Counting and rewriting the occurrences in a term, where a fold would treat equal subterms alike.
 
 use std::hash::Hash;
 
@@ -34,4 +34,20 @@ pub fn map_occurrences<L: Copy + Eq + Hash>(
         }
     }
     Ok(done[0])
+}
+
+/// The distinct subterms of `roots`, each with how often it occurs in them.
+pub fn occurrences<L: Copy + Eq + Hash>(terms: &Forest<L>, roots: &[Node]) -> Vec<(Node, u64)> {
+    let mut found: Vec<(Node, u64)> = terms.subterms(roots).into_iter().map(|n| (n, 0)).collect();
+    found.sort_unstable();
+    let add = |found: &mut [(Node, u64)], node: Node, times: u64| {
+        let at = found.partition_point(|entry| entry.0 < node);
+        found[at].1 = found[at].1.saturating_add(times);
+    };
+    roots.iter().for_each(|&root| add(&mut found, root, 1));
+    for at in (0..found.len()).rev() {
+        let (node, times) = found[at];
+        terms.children(node).iter().for_each(|&child| add(&mut found, child, times));
+    }
+    found
 }

@@ -43,7 +43,7 @@ pub fn delays(typed: &Typed, budget: &Budget) -> Result<Result<Vec<IBig>, Run>, 
     if wrong.is_empty() && unbalanced.is_empty() {
         return Ok(Ok(delays));
     }
-    // Every context of a smallest wrong run has only right steps, so nothing cancels the error.
+    // Two wrong steps in one run can cancel, so each suspect is measured.
     let contexts = Contexts::new(typed, samples, budget)?;
     let mut suspects: Vec<Step> = unbalanced.into_iter().chain(wrong).collect();
     suspects.sort_by_key(|&step| contexts.size_through(step));

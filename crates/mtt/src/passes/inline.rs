@@ -4,10 +4,10 @@
 //! so repeating the pass ends. After Engelfriet and Maneth (2003), who call the result input proper.
 
 use treeshape_top::raw::{Op, Step};
-use treeshape_tree::raw::{Few, Map, Node};
+use treeshape_tree::raw::{Few, Forest, Map, Node};
 use treeshape_tree::{Budget, Limit};
 
-use crate::form::{Draft, Form, refine_up, slot_number, specialize};
+use crate::form::{Draft, Form, Sketch, refine_up, slot_number, specialize};
 use crate::pump::Calls;
 
 impl Form {
@@ -58,7 +58,7 @@ impl Form {
 /// Copies a right-hand side into `values`, with the calls that `callee` knows replaced.
 fn expand(
     values: &mut Draft<u32>,
-    terms: &treeshape_tree::raw::Forest<Op>,
+    terms: &Forest<Op>,
     side: Node,
     callee: impl Fn(u32, u32) -> Option<Node>,
 ) -> Node {
@@ -66,7 +66,7 @@ fn expand(
         let Op::Call { child, slot } = op else { return values.add(op.into(), arguments) };
         let Some(value) = callee(child, slot) else { return values.add(op.into(), arguments) };
         values.rewrite(value, &mut Map::default(), |values, label, below| match label {
-            crate::form::Sketch::Param(at) => arguments[at as usize],
+            Sketch::Param(at) => arguments[at as usize],
             _ => values.add(label, below),
         })
     })

@@ -20,7 +20,7 @@ fn order(op: Op, callee: Option<&Few<u32>>, below: &[Few<u32>]) -> Few<u32> {
 impl Form {
     /// An equivalent form whose outputs hold `y1`, `y2`, … in pre-order. This one must copy no
     /// parameter.
-    pub(crate) fn ordered(self, budget: &Budget) -> Result<Form, Limit> {
+    pub fn ordered(self, budget: &Budget) -> Result<Form, Limit> {
         let typed = &self.typed;
         let mut memo = Map::default();
         if typed.steps().flat_map(|step| typed.sides(step)).all(|&side| {

@@ -9,7 +9,7 @@ use treeshape_top::raw::{Op, Step, Type, Typed};
 use treeshape_tree::raw::{Few, Forest, Interner, Lists, Map, Node, to_u32};
 use treeshape_tree::{Budget, Limit};
 
-use crate::form::{Form, refine_down, with_rank};
+use crate::form::{Form, Sources, refine_down, with_rank};
 
 /// A slot, and which of its segments.
 type Segment = (u32, u32);
@@ -41,7 +41,7 @@ enum Item {
 
 impl Form {
     /// The word form, and this form's names. This one must be finite copying.
-    pub fn segments(self, budget: &Budget) -> Result<(Segments, crate::form::Sources), Limit> {
+    pub fn segments(self, budget: &Budget) -> Result<(Segments, Sources), Limit> {
         let Form { typed, sources, .. } = self.ordered(budget)?;
         let _span = tracing::info_span!("segments", types = typed.types().len()).entered();
         let mut words: Map<Node, Lists<Item>> = Map::default();

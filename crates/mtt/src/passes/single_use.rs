@@ -6,8 +6,7 @@ use treeshape_top::raw::{Op, Step};
 use treeshape_tree::raw::{Few, Forest, Node, to_u32};
 use treeshape_tree::{Budget, Limit};
 
-use crate::form::{Form, map_occurrences, refine_down};
-use crate::pump::occurrences;
+use crate::form::{Form, map_occurrences, occurrences, refine_down};
 
 impl Form {
     /// An equivalent form whose steps call each slot of their children once. This one must be

@@ -5,12 +5,12 @@
 //! output symbol still proves it, which often saves the cost of making the form nonerasing.
 
 use treeshape_top::raw::Op;
-use treeshape_tree::raw::{Forest, Map, Node};
+use treeshape_tree::raw::{Map, Node};
 use treeshape_tree::{Budget, Limit};
 
 use super::family::Piece;
 use super::graph::{Edge, Frame, Graph};
-use crate::form::{Form, callee_number, slot_number};
+use crate::form::{Form, callee_number, occurrences, slot_number};
 
 pub(crate) struct Calls {
     /// Its vertices are the slots, by number. An edge gains if its rule adds to the output.
@@ -84,20 +84,4 @@ impl<'a> Weights<'a> {
         });
         writes || self.form.nonerasing && made > calls
     }
-}
-
-/// The distinct subterms of `roots`, each with how often it occurs in them.
-pub(crate) fn occurrences(terms: &Forest<Op>, roots: &[Node]) -> Vec<(Node, u64)> {
-    let mut found: Vec<(Node, u64)> = terms.subterms(roots).into_iter().map(|n| (n, 0)).collect();
-    found.sort_unstable();
-    let add = |found: &mut [(Node, u64)], node: Node, times: u64| {
-        let at = found.partition_point(|entry| entry.0 < node);
-        found[at].1 = found[at].1.saturating_add(times);
-    };
-    roots.iter().for_each(|&root| add(&mut found, root, 1));
-    for at in (0..found.len()).rev() {
-        let (node, times) = found[at];
-        terms.children(node).iter().for_each(|&child| add(&mut found, child, times));
-    }
-    found
 }

@@ -1,11 +1,12 @@
 //! Families of inputs that grow linearly while their outputs grow faster.
 
-use treeshape_top::raw::{Step, Typed};
+use treeshape_top::raw::Step;
 use treeshape_tree::raw::{Forest, Node};
 use treeshape_tree::{Budget, Limit, Tree};
 
 use super::contexts::Contexts;
 use super::graph::Frame;
+use crate::form::Form;
 
 /// A part of a path down an input. What hangs beside the path is as small as can be.
 #[derive(Clone, Debug)]
@@ -25,17 +26,18 @@ pub struct Pump {
     pub state: String,
     /// That parameter, counted from 0.
     pub parameter: Option<usize>,
-    pub(crate) typed: Typed,
+    /// The form whose steps the contexts are made of.
+    pub form: Form,
     pub(crate) pieces: Vec<Piece>,
 }
 
 impl Pump {
     /// The input with this many rounds.
     pub fn input(&self, rounds: usize, budget: &Budget) -> Result<Tree, Limit> {
-        let contexts = Contexts::new(&self.typed, self.typed.samples(budget)?, budget)?;
+        let contexts = Contexts::new(&self.form.typed, self.form.typed.samples(budget)?, budget)?;
         let mut forest = contexts.forest();
         let run = self.build(&self.pieces, rounds, &contexts, &mut forest, budget)?;
-        Ok(self.typed.input_of(&contexts.complete(forest, run)))
+        Ok(self.form.typed.input_of(&contexts.complete(forest, run)))
     }
 
     /// The run along a path that ends in a cycle. Forks do not nest, so neither do these calls.
@@ -48,7 +50,7 @@ impl Pump {
         budget: &Budget,
     ) -> Result<Node, Limit> {
         let Some(Piece::Repeat(last)) = pieces.last() else { unreachable!("paths end in a cycle") };
-        let mut run = contexts.sample(self.typed.parent(last[0].step));
+        let mut run = contexts.sample(self.form.typed.parent(last[0].step));
         for piece in pieces.iter().rev() {
             let (frames, times) = match piece {
                 Piece::Once(frames) => (frames, 1),

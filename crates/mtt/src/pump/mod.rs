@@ -17,7 +17,7 @@ mod input;
 use treeshape_tree::{Budget, Limit};
 
 pub(crate) use arguments::Arguments;
-pub(crate) use calls::{Calls, occurrences};
+pub(crate) use calls::Calls;
 pub(crate) use contexts::Contexts;
 use family::Piece;
 pub use family::Pump;
@@ -102,6 +102,6 @@ impl Form {
         let slot = self.typed.all_slots().items()[slot];
         let parameter = parameter.map(|at| self.sources.parameter(slot, at));
         let state = self.sources.name(slot).to_owned();
-        Box::new(Pump { state, parameter, typed: self.typed.clone(), pieces })
+        Box::new(Pump { state, parameter, form: self.clone(), pieces })
     }
 }

@@ -14,6 +14,7 @@ use treeshape_tree::{Budget, Limit, Tree};
 pub use blame::lines_on_path;
 pub use origins::Origins;
 pub use pipeline::{Outputs, Runner};
+pub use provisional::provisional;
 use reader::{Program, Reader};
 
 use crate::Mtt;

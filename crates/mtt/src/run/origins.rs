@@ -101,7 +101,7 @@ fn origins(stage: &Stage, input: &Tree, budget: &Budget) -> Result<Option<Origin
     Ok(Some(Origins { output, nodes }))
 }
 
-fn pre_order<L: Copy + Eq + std::hash::Hash>(
+pub(super) fn pre_order<L: Copy + Eq + std::hash::Hash>(
     forest: &Forest<L>,
     root: Node,
     budget: &Budget,

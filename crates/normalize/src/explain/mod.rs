@@ -1,5 +1,6 @@
 //! The reasons behind a verdict, in words.
 
+mod mtt;
 mod top;
 
 use std::fmt;
@@ -8,6 +9,7 @@ use treeshape_decide::ShapeWitness;
 use treeshape_top::StateSet;
 use treeshape_tree::Verdict;
 
+pub(crate) use mtt::of_stages;
 pub(crate) use top::of_stage;
 
 /// The analysis of a transducer. It prints as a report of several paragraphs.

@@ -1,0 +1,182 @@
+//! Turning a pipeline into one form, choices included.
+//!
+//! Functional stages are fused by composition. A stage that makes choices can join if all that
+//! comes before it is a relabeling, or nothing, and if its choices can be tied to input nodes: it
+//! is bottom-up, or linear, or shape preserving and so a relabeling itself. What has been read up
+//! to there is a *head*. The steps of a head then serve as input symbols, so that the choices are
+//! part of the input and everything after is deterministic again.
+
+use std::borrow::Cow;
+
+use treeshape_mtt::raw::{Bounded, Form};
+use treeshape_top::Kind;
+use treeshape_top::raw::{Label, Stage, relabel};
+use treeshape_tree::{Budget, Limit, Tree};
+
+use super::head::Head;
+use super::trail::{Given, Trail};
+use crate::{Unknown, agreement, top};
+
+/// What a fused form must keep of the pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// The shapes of the outputs. If some output has the wrong shape, or is the largest, one does.
+    Shapes,
+    /// The outputs. If an input has two, it keeps two.
+    Agreement,
+    /// All outputs.
+    Translation,
+}
+
+/// A pipeline as one form.
+pub struct Fused<'a> {
+    stages: &'a [Stage],
+    goal: Goal,
+    heads: Vec<Head>,
+    /// A stage whose cycle of epsilon rules was cut, so that outputs may be missing.
+    cut: Option<usize>,
+}
+
+impl<'a> Fused<'a> {
+    /// Fuses the stages. The form is deterministic, and reads the steps of the last head if any.
+    pub fn new(
+        stages: &'a [Stage],
+        goal: Goal,
+        budget: &Budget,
+    ) -> Result<(Self, Bounded), Unknown> {
+        let mut fused = Fused { stages, goal, heads: Vec::new(), cut: None };
+        let mut forms: Vec<Form> = Vec::new();
+        for (at, stage) in stages.iter().enumerate() {
+            let is_last = at + 1 == stages.len();
+            let mut stage = Cow::Borrowed(stage);
+            if is_last && goal == Goal::Shapes {
+                stage = Cow::Owned(stage.erased());
+            }
+            let mut cut = false;
+            if stage.has_epsilon_rules() {
+                let inlined;
+                (inlined, cut) = stage.without_epsilon(budget)?;
+                stage = Cow::Owned(inlined);
+            }
+            if stage.kind == Kind::Mtt || top::functionality(&stage, budget)?.holds() {
+                forms.push(Form::new(&stage, budget)?);
+                continue;
+            }
+            fused.cut = fused.cut.or(cut.then_some(at));
+            let before = match chain(std::mem::take(&mut forms), budget)? {
+                None => None,
+                Some(before) => Some(as_relabeling(before, budget)?.ok_or_else(|| too_free(at))?),
+            };
+            if let Some(before) = &before {
+                stage.to_mut().restrict(&Head::range(before), budget)?;
+            }
+            let one_choice_will_do = is_last && goal != Goal::Translation;
+            let choices =
+                tied_choices(&stage, one_choice_will_do, budget)?.ok_or_else(|| too_free(at))?;
+            let head = Head::new(at, before.as_ref(), choices, fused.heads.last(), budget)?;
+            forms.push(head.annotated(budget)?);
+            fused.heads.push(head);
+        }
+        let form = chain(forms, budget)?.expect("a pipeline has a stage");
+        Ok((fused, form))
+    }
+
+    /// Whether some stage makes choices.
+    pub fn has_choices(&self) -> bool {
+        !self.heads.is_empty()
+    }
+
+    /// Fails if outputs of the pipeline may be missing from the form, so that a yes proves nothing.
+    pub fn require_complete(&self) -> Result<(), Unknown> {
+        let Some(at) = self.cut else { return Ok(()) };
+        let reason = format!("stage {} has a cycle of epsilon rules that writes output", at + 1);
+        Err(Unknown::Undecided(reason))
+    }
+
+    /// A form over the fused input alphabet, as one over the pipeline's. The choices are then in
+    /// its steps.
+    pub fn plain(&self, form: Form, budget: &Budget) -> Result<Form, Limit> {
+        match self.heads.last() {
+            Some(head) => head.plain(&form, budget),
+            None => Ok(form),
+        }
+    }
+
+    /// A stage over the fused input alphabet that reads each subtree once, as one over the pipeline's.
+    pub fn plain_stage(&self, stage: Stage) -> Stage {
+        match self.heads.last() {
+            Some(head) => head.plain_stage(stage),
+            None => stage,
+        }
+    }
+
+    /// What the pipeline's own rules must do on an input of the fused form.
+    pub(super) fn trail(&self, mut input: Tree) -> Trail<'a> {
+        let mut given = vec![Given::Any; self.stages.len()];
+        for head in self.heads.iter().rev() {
+            let output;
+            (input, output) = head.evaluate(&input);
+            let erased = self.goal == Goal::Shapes && head.stage + 1 == self.stages.len();
+            given[head.stage] = if erased { Given::Shape(output) } else { Given::Output(output) };
+        }
+        Trail { stages: self.stages, input, given }
+    }
+}
+
+fn chain(forms: Vec<Form>, budget: &Budget) -> Result<Option<Bounded>, Limit> {
+    let mut forms = forms.into_iter();
+    let Some(first) = forms.next() else { return Ok(None) };
+    if forms.len() == 0 {
+        return Ok(Some(Ok(first)));
+    }
+    let later = forms.map(|form| form.merged(budget)).collect::<Result<Vec<_>, _>>()?;
+    first.merged(budget)?.then(&later, budget).map(Some)
+}
+
+/// The relabeling that a deterministic form is, if it has no parameters and keeps shapes.
+fn as_relabeling(form: Bounded, budget: &Budget) -> Result<Option<Form>, Limit> {
+    let Some(form) = form.ok().filter(|form| !form.has_parameters()) else { return Ok(None) };
+    if agreement::keeps_shape(&form.typed, budget)?.is_some() {
+        return Ok(None);
+    }
+    let stage = form.to_stage(Kind::Top, treeshape_mtt::raw::States::Merged, budget)?;
+    Form::new(&relabel(&stage, budget)?, budget).map(Some)
+}
+
+/// A form of a stage in which each run of the automaton is one way to choose.
+fn tied_choices(
+    stage: &Stage,
+    one_choice_will_do: bool,
+    budget: &Budget,
+) -> Result<Option<Form>, Unknown> {
+    let tied = one_choice_will_do || stage.kind == Kind::BottomUp || is_linear(stage);
+    if tied || top::functionality(stage, budget)?.holds() {
+        return Ok(Some(Form::new(stage, budget)?));
+    }
+    if top::shape_preservation(stage, budget)?.holds() {
+        return Ok(Some(Form::new(&relabel(stage, budget)?, budget)?));
+    }
+    Ok(None)
+}
+
+/// Whether no rule calls one child twice.
+fn is_linear(stage: &Stage) -> bool {
+    let mut memo = Default::default();
+    stage.rules.iter().all(|rule| {
+        let read = stage.terms.fold(rule.side, &mut memo, |label, below: &[Option<Vec<u32>>]| {
+            let mut read = below.iter().cloned().collect::<Option<Vec<_>>>()?.concat();
+            read.extend(if let Label::Call { child, .. } = label { Some(child) } else { None });
+            read.sort_unstable();
+            read.is_sorted_by(|a, b| a < b).then_some(read)
+        });
+        read.is_some()
+    })
+}
+
+fn too_free(at: usize) -> Unknown {
+    Unknown::Undecided(format!(
+        "stage {} is nondeterministic, which is decided only if it is bottom-up, linear or shape \
+         preserving, and the stages before it amount to a relabeling",
+        at + 1
+    ))
+}

@@ -1,0 +1,21 @@
+//! Tests of running, rewriting and composing mtts.
+
+mod composition;
+mod errors;
+mod passes;
+mod running;
+mod support;
+
+use treeshape_top::Transducer;
+
+use support::naive::{self, TooLong};
+
+/// Asserts that two deterministic transducers agree on sample inputs, outside their domains too.
+fn assert_same(original: &impl Transducer, rewritten: &impl Transducer, context: &str) {
+    for input in naive::inputs(original.stages()[0].input(), 60) {
+        match (naive::run(original, &input), naive::run(rewritten, &input)) {
+            (Err(TooLong), _) | (_, Err(TooLong)) => {}
+            (before, after) => assert_eq!(before, after, "on {}:\n{context}", input.tree()),
+        }
+    }
+}

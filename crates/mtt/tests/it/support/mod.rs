@@ -1,0 +1,40 @@
+//! Random mtts and a naive evaluator, for the tests of this crate and of those built on it.
+#![allow(dead_code)]
+
+pub(crate) mod chains;
+pub(crate) mod naive;
+pub(crate) mod random;
+
+use std::ops::Range;
+
+use treeshape_mtt::Pipeline;
+
+/// The seeds of a property test. `TREESHAPE_SEEDS=100` makes them a hundred times as many.
+pub(crate) fn seeds(count: u64) -> Range<u64> {
+    let factor = std::env::var("TREESHAPE_SEEDS").ok().and_then(|text| text.parse().ok());
+    0..count * factor.unwrap_or(1)
+}
+
+/// The text of a fixture.
+pub(crate) fn fixture_text(name: &str) -> String {
+    let path = format!("{}/../../fixtures/{name}.tt", env!("CARGO_MANIFEST_DIR"));
+    std::fs::read_to_string(path).unwrap()
+}
+
+pub(crate) fn fixture(name: &str) -> Pipeline {
+    fixture_text(name).parse().unwrap()
+}
+
+/// The names and texts of the fixtures in a folder.
+pub(crate) fn fixtures(folder: &str) -> Vec<(String, String)> {
+    let entries =
+        std::fs::read_dir(format!("{}/../../fixtures/{folder}", env!("CARGO_MANIFEST_DIR")));
+    let stem =
+        |entry: std::fs::DirEntry| entry.path().file_stem().unwrap().to_str().unwrap().to_owned();
+    let mut names: Vec<String> = entries.unwrap().map(|entry| stem(entry.unwrap())).collect();
+    names.sort();
+    names
+        .into_iter()
+        .map(|name| (name.clone(), fixture_text(&format!("{folder}/{name}"))))
+        .collect()
+}

@@ -1,0 +1,130 @@
+//! The meaning of deterministic stages by plain recursion, with arguments passed by name.
+
+use std::cell::Cell;
+
+use treeshape_top::Transducer;
+use treeshape_top::raw::{Label, Stage, State};
+use treeshape_tree::raw::Node;
+use treeshape_tree::{Alphabet, Tree};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Term(pub(crate) String, pub(crate) Vec<Term>);
+
+impl Term {
+    pub(crate) fn of(tree: &Tree) -> Term {
+        Term(tree.name().to_owned(), tree.children().map(|child| Term::of(&child)).collect())
+    }
+
+    pub(crate) fn tree(&self) -> Tree {
+        Tree::new(&self.0, &self.1.iter().map(Term::tree).collect::<Vec<_>>())
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        1 + self.1.iter().map(Term::size).sum::<usize>()
+    }
+
+    pub(crate) fn has_shape_of(&self, other: &Term) -> bool {
+        self.1.len() == other.1.len() && self.1.iter().zip(&other.1).all(|(a, b)| a.has_shape_of(b))
+    }
+}
+
+/// The smallest trees over an alphabet, and then random larger ones.
+pub(crate) fn inputs(alphabet: &Alphabet, count: usize) -> Vec<Term> {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let mut trees: Vec<Term> = Vec::new();
+    for attempt in 0..40 * count {
+        let symbol = alphabet.symbols().nth(rng.usize(..alphabet.len())).unwrap();
+        if trees.len() < count && (alphabet.rank(symbol) == 0 || !trees.is_empty()) {
+            let most = 2 + attempt / (count / 2).max(1);
+            let children =
+                (0..alphabet.rank(symbol)).map(|_| trees[rng.usize(..trees.len())].clone());
+            let tree = Term(alphabet.name(symbol).to_owned(), children.collect());
+            if tree.size() <= most.min(14) && !trees.contains(&tree) {
+                trees.push(tree);
+            }
+        }
+    }
+    trees
+}
+
+/// The evaluation took too many steps.
+#[derive(Debug, PartialEq)]
+pub(crate) struct TooLong;
+
+/// The output of deterministic stages, run one after the other.
+pub(crate) fn run(transducer: &impl Transducer, input: &Term) -> Result<Option<Term>, TooLong> {
+    let mut tree = input.clone();
+    for stage in transducer.stages() {
+        let accepts =
+            stage.look_ahead.final_states().any(|state| reaches(stage, state.index(), &tree));
+        if (stage.restricted && !accepts) || (stage.closed && !is_over(stage.input(), &tree)) {
+            return Ok(None);
+        }
+        let (fuel, frame) = (Cell::new(2000), Frame { node: &tree, caller: None });
+        let output = apply(stage, stage.roots[0], &frame, &fuel);
+        if fuel.get() == 0 {
+            return Err(TooLong);
+        }
+        let Some(output) = output else { return Ok(None) };
+        tree = output;
+    }
+    Ok(Some(tree))
+}
+
+fn is_over(alphabet: &Alphabet, tree: &Term) -> bool {
+    alphabet.find(&tree.0, tree.1.len()).is_some()
+        && tree.1.iter().all(|child| is_over(alphabet, child))
+}
+
+/// For each state of the look-ahead, whether the tree reaches it.
+fn reached(stage: &Stage, tree: &Term) -> Vec<bool> {
+    let below: Vec<_> = tree.1.iter().map(|child| reached(stage, child)).collect();
+    let symbol = stage.input().find(&tree.0, tree.1.len());
+    let mut states = vec![false; stage.look_ahead.states().len()];
+    for transition in stage.look_ahead.transitions().filter(|found| Some(found.symbol) == symbol) {
+        let mut children = transition.children.iter().zip(&below);
+        states[transition.target.index()] |=
+            children.all(|(state, reached)| reached[state.index()]);
+    }
+    states
+}
+
+fn reaches(stage: &Stage, state: usize, tree: &Term) -> bool {
+    reached(stage, tree)[state]
+}
+
+/// The node that a rule reads, and the arguments of its call with the frame that they belong to.
+struct Frame<'a> {
+    node: &'a Term,
+    caller: Option<(&'a [Node], &'a Frame<'a>)>,
+}
+
+fn apply(stage: &Stage, state: State, frame: &Frame<'_>, fuel: &Cell<u32>) -> Option<Term> {
+    let symbol = Some(stage.input().find(&frame.node.0, frame.node.1.len())?);
+    let (rule, _) = stage.rules.iter().zip(stage.guards.iter()).find(|(rule, guards)| {
+        let holds = |(guard, child): (&Option<u32>, _)| {
+            guard.is_none_or(|p| reaches(stage, p as usize, child))
+        };
+        (rule.state, rule.symbol) == (state, symbol) && guards.iter().zip(&frame.node.1).all(holds)
+    })?;
+    evaluate(stage, rule.side, frame, fuel)
+}
+
+fn evaluate(stage: &Stage, term: Node, frame: &Frame<'_>, fuel: &Cell<u32>) -> Option<Term> {
+    fuel.set(fuel.get().checked_sub(1)?);
+    let below = stage.terms.children(term);
+    match stage.terms.label(term) {
+        Label::Param(at) => {
+            let (arguments, caller) = frame.caller?;
+            evaluate(stage, arguments[at as usize], caller, fuel)
+        }
+        Label::Call { state, child } => {
+            let node = &frame.node.1[child as usize];
+            apply(stage, state, &Frame { node, caller: Some((below, frame)) }, fuel)
+        }
+        Label::Symbol(symbol) => {
+            let children = below.iter().map(|&child| evaluate(stage, child, frame, fuel));
+            Some(Term(stage.output.name(symbol).to_owned(), children.collect::<Option<_>>()?))
+        }
+    }
+}

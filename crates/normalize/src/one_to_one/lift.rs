@@ -1,0 +1,163 @@
+//! Removing positive delays: a node hands that many symbols up to its parent.
+//!
+//! Cutting symbols out of right-hand sides leaves *pieces*, which become the new slots, with a
+//! parameter for each hole. The *skeleton* puts the old outputs together again from the pieces and
+//! the cut symbols, and the parent writes it in place of its calls. Types are split by skeleton. A
+//! piece stays even if it is only a hole, so that few different skeletons arise.
+
+use treeshape_mtt::raw::{map_occurrences, refine_down, refine_up};
+use treeshape_top::raw::{Op, Slot, Step, Type, Typed};
+use treeshape_tree::raw::{Few, Forest, Map, Node, to_u32};
+use treeshape_tree::{Budget, Limit, Symbol};
+
+use super::pool::symbols_in_travel_order;
+
+/// The outputs of a type's old slots, as terms whose calls name its pieces. Empty if nothing is cut.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Skeleton {
+    outputs: Few<Node>,
+    pieces: Few<Slot>,
+}
+
+struct Cutter<'a> {
+    /// The skeletons, and right-hand sides in the making.
+    terms: Forest<Op>,
+    budget: &'a Budget,
+}
+
+/// The form without positive delays, and its delays.
+pub(super) fn lift(
+    typed: &Typed,
+    delays: &[i64],
+    budget: &Budget,
+) -> Result<(Typed, Vec<i64>), Limit> {
+    let _span = tracing::info_span!("handing symbols up").entered();
+    let mut cutter = Cutter { terms: Forest::default(), budget };
+    let (split, facts) = refine_up(typed, budget, |step, children: &[&(i64, Skeleton)]| {
+        let delay = delays[typed.parent(step).index()];
+        let children: Few<&Skeleton> = children.iter().map(|fact| &fact.1).collect();
+        Ok(Some((delay, cutter.cut(typed, step, &children, delay)?.0)))
+    })?;
+    let slots = |ty: Type, (): &()| match &facts[ty.index()] {
+        (1.., skeleton) => skeleton.pieces.clone(),
+        _ => split.slots(ty).into(),
+    };
+    let mut copies = Map::default();
+    let expand = |terms: &mut Forest<Op>, step: Step, (): &()| {
+        let children: Few<&Skeleton> =
+            split.children(step).iter().map(|c| &facts[c.index()].1).collect();
+        let (_, sides) =
+            cutter.cut(&split, step, &children, facts[split.parent(step).index()].0)?;
+        let sides =
+            sides.iter().map(|&side| terms.import(&cutter.terms, side, &mut copies, |op| op));
+        Ok((Few::from_elem((), children.len()), sides.collect()))
+    };
+    let roots = split.roots.iter().map(|&root| (root, ()));
+    let (lifted, types) = refine_down(&split, split.output.clone(), roots, budget, slots, expand)?;
+    Ok((lifted, types.values().iter().map(|(ty, ())| facts[ty.index()].0.min(0)).collect()))
+}
+
+impl Cutter<'_> {
+    /// The skeleton of a step and the right-hand sides of its pieces, given its children's skeletons.
+    fn cut(
+        &mut self,
+        typed: &Typed,
+        step: Step,
+        children: &[&Skeleton],
+        delay: i64,
+    ) -> Result<(Skeleton, Few<Node>), Limit> {
+        let sides: Few<Node> = typed
+            .sides(step)
+            .iter()
+            .map(|&side| self.with_skeletons(typed, side, children))
+            .collect();
+        let Ok(surplus @ 1..) = usize::try_from(delay) else {
+            return Ok((Skeleton::default(), sides));
+        };
+        let mut quota: Map<Symbol, usize> = Map::default();
+        for symbol in symbols_in_travel_order(&self.terms, &sides, &typed.output, self.budget)?
+            .into_iter()
+            .take(surplus)
+        {
+            *quota.entry(symbol).or_default() += 1;
+        }
+        let (mut skeleton, mut pieces) = (Skeleton::default(), Few::new());
+        for (&side, &slot) in sides.iter().zip(typed.slots(typed.parent(step))) {
+            let output = self.cut_side(side, &mut quota, &mut |piece, rank| {
+                pieces.push(piece);
+                skeleton.pieces.push(Slot { rank: to_u32(rank), ..slot });
+                to_u32(pieces.len() - 1)
+            })?;
+            skeleton.outputs.push(output);
+        }
+        Ok((skeleton, pieces))
+    }
+
+    /// A right-hand side with its children's skeletons in place of its calls.
+    fn with_skeletons(&mut self, typed: &Typed, side: Node, children: &[&Skeleton]) -> Node {
+        typed.terms.fold(side, &mut Map::default(), |op, arguments| {
+            let Op::Call { child, slot } = op else { return self.terms.add(op, arguments) };
+            let Some(&output) = children[child as usize].outputs.get(slot as usize) else {
+                return self.terms.add(op, arguments);
+            };
+            self.terms.rewrite(output, &mut Map::default(), |terms, op, below| match op {
+                Op::Param(at) => arguments[at as usize],
+                Op::Call { slot, .. } => terms.add(Op::Call { child, slot }, below),
+                Op::Symbol(_) => terms.add(op, below),
+            })
+        })
+    }
+
+    /// Cuts symbols out of one right-hand side while `quota` lasts, and returns its skeleton.
+    /// `register` gets each piece and its rank, and numbers it.
+    fn cut_side(
+        &mut self,
+        side: Node,
+        quota: &mut Map<Symbol, usize>,
+        register: &mut impl FnMut(Node, usize) -> u32,
+    ) -> Result<Node, Limit> {
+        // Pieces whose holes are all `y1` so far, each with the skeletons that fill its holes.
+        let (mut open, mut drafts) = (Vec::<(Node, Vec<Node>)>::new(), Forest::default());
+        let hole = drafts.leaf(Op::Param(0));
+        let budget = self.budget;
+        let mut close =
+            |terms: &mut Forest<Op>, drafts: &Forest<Op>, (piece, holes): (Node, Vec<Node>)| {
+                let (is_hole, mut numbers) = (|op| matches!(op, Op::Param(_)), 0..);
+                let number = |_| Op::Param(numbers.next().unwrap_or_default());
+                let slot = register(
+                    map_occurrences(drafts, piece, terms, budget, is_hole, number)?,
+                    holes.len(),
+                );
+                Ok::<_, Limit>(terms.add(Op::Call { child: 0, slot }, &holes))
+            };
+        let mut todo = vec![(side, false)];
+        while let Some((node, expanded)) = todo.pop() {
+            budget.check()?;
+            if !expanded {
+                todo.push((node, true));
+                todo.extend(self.terms.children(node).iter().rev().map(|&child| (child, false)));
+                continue;
+            }
+            let (op, below) = (
+                self.terms.label(node),
+                open.split_off(open.len() - self.terms.children(node).len()),
+            );
+            let left = if let Op::Symbol(symbol) = op { quota.get_mut(&symbol) } else { None };
+            open.push(match (op, left) {
+                (Op::Param(_), _) => (hole, vec![node]),
+                (_, Some(left @ 1..)) => {
+                    *left -= 1;
+                    let below =
+                        below.into_iter().map(|piece| close(&mut self.terms, &drafts, piece));
+                    let below = below.collect::<Result<Vec<_>, _>>()?;
+                    (hole, vec![self.terms.add(op, &below)])
+                }
+                _ => {
+                    let (parts, holes): (Vec<Node>, Vec<Vec<Node>>) = below.into_iter().unzip();
+                    (drafts.add(op, &parts), holes.concat())
+                }
+            });
+        }
+        close(&mut self.terms, &drafts, open.swap_remove(0))
+    }
+}

@@ -1,0 +1,58 @@
+//! Removing negative delays: a node writes that many symbols for its parent.
+//!
+//! The parent replaces each such symbol by a call of a new slot `emit_δ`, whose right-hand side
+//! starts out as `δ(y1, …, yn)`. Types are split by the symbols that they owe.
+
+use treeshape_mtt::raw::{Sources, map_occurrences, refine_down};
+use treeshape_top::raw::{Op, Step, Type, Typed};
+use treeshape_tree::raw::{Few, Forest, Map, Node, to_u32};
+use treeshape_tree::{Budget, Limit, Symbol};
+
+use super::pool::symbols_in_travel_order;
+
+/// The form in which each step writes one symbol. No delay may be positive.
+pub(super) fn lower(
+    typed: &Typed,
+    delays: &[i64],
+    sources: &mut Sources,
+    budget: &Budget,
+) -> Result<Typed, Limit> {
+    let _span = tracing::info_span!("handing symbols down").entered();
+    let (output, mut drafts) = (&typed.output, typed.terms.clone());
+    let slots = |ty: Type, owed: &Few<Symbol>| {
+        let emit = |&symbol: &Symbol| {
+            sources.named(&format!("emit_{}", output.name(symbol)), output.rank(symbol))
+        };
+        typed.slots(ty).iter().copied().chain(owed.iter().map(emit)).collect()
+    };
+    let expand = |terms: &mut Forest<Op>, step: Step, owed: &Few<Symbol>| {
+        let mut sides = Few::<Node>::from(typed.sides(step));
+        for &symbol in owed {
+            let parameters = (0..to_u32(output.rank(symbol))).map(|at| drafts.leaf(Op::Param(at)));
+            let parameters: Few<Node> = parameters.collect();
+            sides.push(drafts.add(Op::Symbol(symbol), &parameters));
+        }
+        let mut pool = symbols_in_travel_order(&drafts, &sides, output, budget)?.into_iter();
+        let (mut below, mut calls) = (Few::new(), Map::<Symbol, Vec<Op>>::default());
+        for (child, &ty) in (0..).zip(typed.children(step)) {
+            let share: Few<Symbol> =
+                pool.by_ref().take(delays[ty.index()].unsigned_abs() as usize).collect();
+            for (slot, &symbol) in (to_u32(typed.slots(ty).len())..).zip(&share) {
+                calls.entry(symbol).or_default().push(Op::Call { child, slot });
+            }
+            below.push(share);
+        }
+        let mut hand_down = |op| match op {
+            Op::Symbol(symbol) => calls.get_mut(&symbol).and_then(Vec::pop).unwrap_or(op),
+            _ => op,
+        };
+        // What is owed travels on first, so that the node's own rules change as little as possible.
+        for side in sides.iter_mut().rev() {
+            let is_symbol = |op| matches!(op, Op::Symbol(_));
+            *side = map_occurrences(&drafts, *side, terms, budget, is_symbol, &mut hand_down)?;
+        }
+        Ok((below, sides))
+    };
+    let roots = typed.roots.iter().map(|&root| (root, Few::new()));
+    Ok(refine_down(typed, output.clone(), roots, budget, slots, expand)?.0)
+}

@@ -1,0 +1,124 @@
+//! Writing a form whose steps each write one symbol as a relabeling and an mtt.
+//!
+//! A state of the mtt is a position among the slots of a type, and a rank. The relabeling marks a
+//! node with the rules that these states have there, and equal rules are one mark. So the mtt has as
+//! many states as one node needs at once, however many the source had.
+
+use itertools::Itertools;
+use treeshape_mtt::raw::{Sources, write};
+use treeshape_top::raw::{Label, Rule, Stage, State, Step, Type, Typed};
+use treeshape_top::{Kind, Relabeling};
+use treeshape_tree::raw::{Few, Interner, Map, Node, Set};
+use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
+
+use crate::marking::marking;
+
+/// A comment lists this many states of the source.
+const MOST_LISTED: usize = 8;
+
+/// The two stages, and how many of the mtt's rules the relabeling's outputs use. Those come first.
+pub(super) fn stages(
+    typed: &Typed,
+    sources: &Sources,
+    budget: &Budget,
+) -> Result<(Relabeling, Stage, usize), Limit> {
+    let mut mtt = Stage::new(Kind::Mtt, Alphabet::default(), Alphabet::default());
+    mtt.closed = true;
+    let states = add_states(&mut mtt, typed, sources);
+    let state = |ty: Type, slot: usize| states[&(slot, typed.slots(ty)[slot].rank)];
+    let mut marks = Interner::<(Symbol, Few<(State, Node)>)>::default();
+    let mut mark_of = Vec::new();
+    for step in typed.steps() {
+        budget.check()?;
+        let callee =
+            |child: u32, slot: u32| state(typed.children(step)[child as usize], slot as usize);
+        let rule =
+            |(slot, &side)| (state(typed.parent(step), slot), write(&mut mtt, typed, side, callee));
+        mark_of.push(marks.intern((
+            typed.symbol(step),
+            typed.sides(step).iter().enumerate().map(rule).collect(),
+        )));
+    }
+    let order =
+        (0..marks.len()).sorted_by_key(|&mark| (typed.input.name(marks[mark].0), marks[mark].0));
+    let (mut symbols, mut counts) =
+        (vec![Symbol::new(0); marks.len()], Map::<&str, usize>::default());
+    for mark in order {
+        let (name, rank) = (typed.input.name(marks[mark].0), typed.input.rank(marks[mark].0));
+        let count = counts.entry(name).or_default();
+        *count += 1;
+        // The number after the last dot tells apart the marks of one name, so no two are alike.
+        symbols[mark] = mtt.look_ahead.add_symbol(&format!("{name}.{count}"), rank);
+        for &(state, side) in &marks[mark].1 {
+            mtt.add_rule(
+                Rule { state, symbol: Some(symbols[mark]), side, line: 0 },
+                vec![None; rank],
+            );
+        }
+    }
+    let used = mtt.rules.len();
+    make_total(&mut mtt, budget)?;
+    let describe = |ty: Type| {
+        let names = typed.slots(ty).iter().map(|&slot| sources.name(slot)).collect_vec();
+        match names[..] {
+            [] => ("unread".to_owned(), None),
+            [_] | [_, _] | [_, _, _] => (names.join("+"), None),
+            [first, ..] => (
+                format!("{first}+{}", names.len() - 1),
+                Some(format!("the calls of {}", listed(&names))),
+            ),
+        }
+    };
+    let mark = |step: Step| symbols[mark_of[step.index()]];
+    Ok((marking(typed, mtt.input().clone(), mark, describe, budget)?, mtt, used))
+}
+
+/// Adds a state for each position and rank that occurs. The first is the initial one.
+fn add_states(mtt: &mut Stage, typed: &Typed, sources: &Sources) -> Map<(usize, u32), State> {
+    let mut stands_for = std::collections::BTreeMap::from([((0, 0), Interner::default())]);
+    for (position, &slot) in typed.all_slots().iter().flat_map(|slots| slots.iter().enumerate()) {
+        stands_for.entry((position, slot.rank)).or_default().intern(sources.name(slot));
+    }
+    let add = |((position, rank), names): ((usize, u32), Interner<&str>)| {
+        let wanted = match names.values() {
+            [only] => (*only).to_owned(),
+            _ => format!("s{}_{rank}", position + 1),
+        };
+        let state = mtt.fresh_state(&wanted, rank as usize);
+        if !names.is_empty() && names.values() != [mtt.name(state)] {
+            mtt.notes.push((state, format!("does the work of {}", listed(names.values()))));
+        }
+        ((position, rank), state)
+    };
+    let states = stands_for.into_iter().map(add).collect();
+    mtt.roots.push(State::new(0));
+    states
+}
+
+fn listed(names: &[&str]) -> String {
+    let shown = names.iter().take(MOST_LISTED).join(", ");
+    match names.len().saturating_sub(MOST_LISTED) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// Gives every state a rule for every mark. No output of the relabeling reaches the new ones.
+fn make_total(mtt: &mut Stage, budget: &Budget) -> Result<(), Limit> {
+    let Some(leaf) = mtt.output.symbols().find(|&symbol| mtt.output.rank(symbol) == 0) else {
+        return Ok(());
+    };
+    let sides = [Label::Symbol(leaf), Label::Param(0)].map(|label| mtt.terms.leaf(label));
+    let present: Set<_> = mtt.rules.iter().map(|rule| (rule.state, rule.symbol)).collect();
+    for (state, symbol) in itertools::iproduct!(mtt.states(), mtt.input().symbols()) {
+        budget.check()?;
+        if !present.contains(&(state, Some(symbol))) {
+            let side = sides[usize::from(mtt.ranks[state.index()] > 0)];
+            mtt.add_rule(
+                Rule { state, symbol: Some(symbol), side, line: 0 },
+                vec![None; mtt.input().rank(symbol)],
+            );
+        }
+    }
+    Ok(())
+}
