@@ -20,14 +20,33 @@ pub struct Transition<'a> {
     pub target: State,
 }
 
+/// A list of transitions.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Transitions {
+    heads: Vec<(Symbol, State)>,
+    children: Lists<State>,
+}
+
+impl Transitions {
+    #[inline]
+    pub(crate) fn push(
+        &mut self,
+        symbol: Symbol,
+        children: impl Iterator<Item = State>,
+        target: State,
+    ) {
+        self.heads.push((symbol, target));
+        self.children.push(children);
+    }
+}
+
 /// A nondeterministic tree automaton. It accepts the trees that can reach a final state.
 #[derive(Clone, Debug, Default)]
 pub struct Automaton {
     alphabet: Alphabet,
     names: Names,
     is_final: Vec<bool>,
-    heads: Vec<(Symbol, State)>,
-    children: Lists<State>,
+    rules: Transitions,
 }
 
 impl Automaton {
@@ -85,16 +104,24 @@ impl Automaton {
     /// If the number of children is not the symbol's rank.
     pub fn add_transition(&mut self, symbol: Symbol, children: &[State], target: State) {
         assert_eq!(children.len(), self.alphabet.rank(symbol), "one state per child");
-        self.heads.push((symbol, target));
-        self.children.push(children.iter().copied());
+        self.rules.push(symbol, children.iter().copied(), target);
+    }
+
+    /// Adds transitions whose states may still have to be added.
+    pub(crate) fn add_transitions(&mut self, more: &Transitions) {
+        self.rules.heads.extend_from_slice(&more.heads);
+        for children in more.children.iter() {
+            self.rules.children.push(children.iter().copied());
+        }
     }
 
     /// Keeps only the first of equal transitions.
     #[doc(hidden)]
     pub fn drop_repeats(&mut self, budget: &Budget) -> Result<(), Limit> {
-        let (mut seen, mut repeats) = (HashTable::with_capacity(self.heads.len()), Vec::new());
+        let (mut seen, mut repeats) =
+            (HashTable::with_capacity(self.rules.heads.len()), Vec::new());
         let rule = |&at: &u32| self.transition(at as usize);
-        for at in 0..to_u32(self.heads.len()) {
+        for at in 0..to_u32(self.rules.heads.len()) {
             budget.check()?;
             let entry = seen.entry(hash(rule(&at)), |o| rule(o) == rule(&at), |o| hash(rule(o)));
             if *entry.or_insert(at).get() != at {
@@ -102,9 +129,13 @@ impl Automaton {
             }
         }
         if !repeats.is_empty() {
-            let kept = (0..self.heads.len()).filter(|at| repeats.binary_search(at).is_err());
-            self.children = kept.clone().map(|at| self.children[at].iter().copied()).collect();
-            self.heads = kept.map(|at| self.heads[at]).collect();
+            let mut kept = Transitions::default();
+            for (at, rule) in self.transitions().enumerate() {
+                if repeats.binary_search(&at).is_err() {
+                    kept.push(rule.symbol, rule.children.iter().copied(), rule.target);
+                }
+            }
+            self.rules = kept;
         }
         Ok(())
     }
@@ -133,12 +164,12 @@ impl Automaton {
     #[doc(hidden)]
     #[inline]
     pub fn transition(&self, index: usize) -> Transition<'_> {
-        let (symbol, target) = self.heads[index];
-        Transition { symbol, children: &self.children[index], target }
+        let (symbol, target) = self.rules.heads[index];
+        Transition { symbol, children: &self.rules.children[index], target }
     }
 
     /// The transitions, in the order in which they were added.
     pub fn transitions(&self) -> impl ExactSizeIterator<Item = Transition<'_>> + Clone {
-        (0..self.heads.len()).map(|index| self.transition(index))
+        (0..self.rules.heads.len()).map(|index| self.transition(index))
     }
 }

@@ -2,27 +2,34 @@
 
 mod automaton;
 mod bisimulation;
+mod bits;
 mod complement;
 mod determinize;
+mod finite;
 mod inclusion;
-mod index;
-mod member;
+mod minimize;
 mod parallel;
 mod product;
+mod reduce;
 mod sample;
+mod sides;
 #[cfg(feature = "serde")]
 mod stored;
+mod subsets;
+#[cfg(test)]
+mod tests;
 mod text;
 mod trim;
 mod union;
 
 pub use automaton::{Automaton, State, Transition};
+pub use finite::Pump;
 pub use treeshape_tree::{Alphabet, Budget, Limit, ParseError, Symbol, Tree, Verdict};
 
 /// What the treeshape crates share below their interfaces. Not part of the stable interface.
 #[doc(hidden)]
 pub mod raw {
     pub use crate::bisimulation::bisimulation;
-    pub use crate::member::Subsets;
+    pub use crate::subsets::Subsets;
     pub use crate::text::{looks_like_automaton, read};
 }

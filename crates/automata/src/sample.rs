@@ -10,9 +10,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use treeshape_tree::raw::{Few, Forest, Node, Set, to_u32};
-use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Symbol, Tree, Verdict};
 
-use crate::Automaton;
+use crate::{Automaton, State};
 
 /// A transition, and which tree of each child to put below it.
 type Candidate = (u32, Few<u32>);
@@ -20,7 +20,7 @@ type Candidate = (u32, Few<u32>);
 struct Frontier<'a> {
     automaton: &'a Automaton,
     /// The trees found for each state, with their sizes.
-    trees: Vec<Vec<(Node, u64)>>,
+    trees: Vec<Few<(Node, u64)>>,
     /// The candidates that need the next tree of each state, and the child that needs it.
     waiting: Vec<Vec<(Candidate, usize)>>,
     ready: BinaryHeap<Reverse<(u64, Candidate)>>,
@@ -39,18 +39,43 @@ impl Frontier<'_> {
     }
 }
 
+/// The smallest trees of each state.
+pub(crate) struct Samples {
+    pub forest: Forest<Symbol>,
+    trees: Vec<Few<(Node, u64)>>,
+    /// The smallest trees of all final states together.
+    accepted: Vec<Node>,
+}
+
+impl Samples {
+    pub(crate) fn has_tree(&self, state: State) -> bool {
+        !self.trees[state.index()].is_empty()
+    }
+
+    /// A smallest tree of a state that has one.
+    pub(crate) fn tree(&self, state: State) -> Node {
+        self.trees[state.index()][0].0
+    }
+}
+
 impl Automaton {
-    /// The `count` smallest accepted trees, or all if there are fewer, smallest first.
-    pub fn smallest_trees(&self, count: usize, budget: &Budget) -> Result<Vec<Tree>, Limit> {
+    /// A smallest tree for each state that has one.
+    pub(crate) fn samples(&self, budget: &Budget) -> Result<Samples, Limit> {
+        self.enumerate(1, usize::MAX, budget)
+    }
+
+    /// Finds up to `count` trees for each state, and stops once `enough` are accepted.
+    fn enumerate(&self, count: usize, enough: usize, budget: &Budget) -> Result<Samples, Limit> {
+        self.reserve_indexes(budget)?;
         let states = self.states().len();
-        let (trees, waiting) = (vec![Vec::new(); states], vec![Vec::new(); states]);
+        let (trees, waiting) = (vec![Few::new(); states], vec![Vec::new(); states]);
         let mut frontier = Frontier { automaton: self, trees, waiting, ready: BinaryHeap::new() };
         for (at, rule) in self.transitions().enumerate() {
             budget.check()?;
             frontier.offer((to_u32(at), Few::from_elem(0, rule.children.len())), 0);
         }
         let (mut forest, mut seen, mut accepted) = (Forest::default(), Set::default(), Vec::new());
-        while accepted.len() < count
+        while accepted.len() < enough
             && let Some(Reverse((size, (at, ranks)))) = frontier.ready.pop()
         {
             budget.check()?;
@@ -83,6 +108,20 @@ impl Automaton {
                 }
             }
         }
+        Ok(Samples { forest, trees: frontier.trees, accepted })
+    }
+
+    /// The `count` smallest accepted trees, or all if there are fewer, smallest first.
+    ///
+    /// ```
+    /// # use treeshape_automata::{Automaton, Budget};
+    /// let even: Automaton = "Final States p\nTransitions\ne -> p\na(p) -> q\na(q) -> p".parse()?;
+    /// let trees = even.smallest_trees(2, &Budget::default())?;
+    /// assert_eq!(trees, ["e".parse()?, "a(a(e))".parse()?]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn smallest_trees(&self, count: usize, budget: &Budget) -> Result<Vec<Tree>, Limit> {
+        let Samples { forest, accepted, .. } = self.enumerate(count, count, budget)?;
         let Some(&first) = accepted.first() else { return Ok(Vec::new()) };
         let store = Tree::from_parts(self.alphabet().clone(), forest, first);
         Ok(accepted.into_iter().map(|root| store.at(root)).collect())

@@ -1,0 +1,71 @@
+use super::*;
+use crate::tests::{automaton, letter_at, naive, pairs};
+
+#[test]
+fn inclusion_matches_the_subset_construction_whoever_goes_first() {
+    let (budget, mut included) = (Budget::default(), 0);
+    for (one, other) in pairs(500) {
+        let expected = naive::always([&one, &other], |[a, b]| !a || b);
+        included += usize::from(expected && !naive::useful(&one).is_empty());
+        for head_start in [1, u64::MAX] {
+            let question = Question::new(&one, &other, &budget).unwrap();
+            let witness = question.answer(head_start, &budget).unwrap().witness();
+            assert_eq!(witness.is_none(), expected, "{one}{other}");
+            assert!(
+                witness.is_none_or(|t| naive::accepts(&one, &t) && !naive::accepts(&other, &t))
+            );
+        }
+        let difference = one.equivalent_to(&other, &budget).unwrap().witness();
+        assert_eq!(
+            difference.is_none(),
+            expected && naive::always([&one, &other], |[a, b]| a || !b)
+        );
+        assert!(difference.is_none_or(|t| naive::accepts(&one, &t) != naive::accepts(&other, &t)));
+    }
+    assert!(included >= 50, "only {included} inclusions of a language with trees held");
+}
+
+#[test]
+fn the_local_simulation_is_the_greatest_one() {
+    let budget = Budget::default();
+    for (one, other) in pairs(2000) {
+        let trimmed = one.trim(&budget).unwrap();
+        let relation = naive::simulation([&trimmed, &other], false, |_, _| true);
+        let simulated = |p| other.final_states().any(|q| relation.contains(&(p, q)));
+        let (question, sides) = (Question::new(&one, &other, &budget).unwrap(), Sides::new(&other));
+        let mut search = Downward::new(&question, &sides, &budget).unwrap();
+        let outcome = search.run(&sides, u64::MAX, &budget).unwrap().unwrap();
+        assert_eq!(matches!(outcome, Outcome::Simulated), trimmed.final_states().all(simulated));
+        assert!(!matches!(outcome, Outcome::Refuted(tree) if !naive::accepts(&one, &tree)));
+    }
+}
+
+/// The words whose first letter comes again `depth + 1` places further down. Every set
+/// of its subset construction is minimal.
+fn repeat_at(depth: usize) -> Automaton {
+    let mut rules = "a -> any; f(any) -> any; g(any) -> any; f(any) -> f0; g(any) -> g0".to_owned();
+    for (n, guess, letter) in itertools::iproduct!(0..depth, ["f", "g"], ["f", "g"]) {
+        rules += &format!("; {letter}({guess}{n}) -> {guess}{}", n + 1);
+    }
+    automaton("same", &format!("{rules}; f(f{depth}) -> same; g(g{depth}) -> same"))
+}
+
+#[test]
+fn simulation_decides_where_antichains_explode() {
+    let budget = Budget::default();
+    assert!(repeat_at(60).equivalent_to(&repeat_at(60), &budget).unwrap().holds());
+    let tree = repeat_at(61).is_subset_of(&repeat_at(60), &budget).unwrap().witness().unwrap();
+    assert!(naive::accepts(&repeat_at(61), &tree) && !naive::accepts(&repeat_at(60), &tree));
+    assert!(!letter_at(60).is_subset_of(&letter_at(59), &budget).unwrap().holds());
+}
+
+#[test]
+fn a_wide_symbol_is_read_one_child_at_a_time() {
+    let wide = |state: &str| format!("w({}) -> q", [state].repeat(2000).join(","));
+    let one = automaton("q", &format!("a -> p; b -> p; {}", wide("p")));
+    let other = automaton(
+        "q",
+        &format!("a -> p; b -> p; a -> pa; b -> pb; {}; {}; {}", wide("p"), wide("pa"), wide("pb")),
+    );
+    assert!(one.equivalent_to(&other, &Budget::default()).unwrap().holds());
+}

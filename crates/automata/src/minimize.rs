@@ -1,0 +1,41 @@
+//! The minimal deterministic automaton.
+//!
+//! Read a deterministic automaton as one on words, whose letters are left sides with one child left
+//! out. Two states are equivalent exactly if they are bisimilar there (Abdulla, Högberg and Kaati),
+//! so after the subset construction the cost is that of [`bisimulation`].
+
+use treeshape_tree::raw::{Few, Interner, to_u32};
+use treeshape_tree::{Budget, Limit};
+
+use crate::raw::bisimulation;
+use crate::{Automaton, State};
+
+impl Automaton {
+    /// The deterministic automaton for the same trees with the fewest states. It has no sink: a
+    /// tree that is part of no accepted tree reaches no state.
+    pub fn minimize(&self, budget: &Budget) -> Result<Automaton, Limit> {
+        let subsets = self.trim(budget)?.merge_bisimilar(budget)?.determinize(budget)?;
+        let _span = tracing::info_span!("minimize").entered();
+        // A letter is a prefix and a suffix of the children, each numbered through its shorter one,
+        // so wide symbols cost no square.
+        let (mut parts, mut moves) = (Interner::default(), Vec::new());
+        let mut letters = Interner::default();
+        for rule in subsets.transitions() {
+            budget.check()?;
+            let mut grow = |part: &mut u32, child: &State| {
+                Some(std::mem::replace(part, to_u32(parts.intern((*part, *child)) + 1)))
+            };
+            let before: Few<u32> = rule.children.iter().scan(0, &mut grow).collect();
+            let after: Few<u32> = rule.children.iter().rev().scan(0, &mut grow).collect();
+            for ((child, before), after) in rule.children.iter().zip(before).zip(after.iter().rev())
+            {
+                let letter = to_u32(letters.intern((rule.symbol, before, *after)));
+                moves.push((to_u32(child.index()), letter, [to_u32(rule.target.index())]));
+            }
+        }
+        drop((parts, letters));
+        let finality: Vec<u32> = subsets.states().map(|s| subsets.is_final(s).into()).collect();
+        let classes = bisimulation(&finality, moves, budget)?;
+        subsets.quotient(&classes, |class, _| format!("s{class}"), budget)
+    }
+}

@@ -1,0 +1,220 @@
+//! The subset construction on demand, which membership, inclusion and reduction share.
+//!
+//! A node is read one child at a time. It starts with all [sides](Sides) of its symbol, each child
+//! keeps those that want one of its states there, and after the last child the targets of the
+//! remaining sides are the node's states. Sets of sides and of states are interned bit sets and
+//! every step is memoized, so a step costs one look-up, or the first time one intersection.
+
+use treeshape_tree::raw::{Few, ListInterner, Lists, Map, Node, to_u32};
+use treeshape_tree::{Budget, Limit, Symbol, Tree};
+
+use crate::bits::{self, Gather, Word};
+use crate::sides::{Index, Sides};
+use crate::{Automaton, State};
+
+/// The deterministic version of an automaton, built on demand. Its states are numbers of sets.
+#[derive(Clone, Debug)]
+pub struct Subsets<'a> {
+    automaton: &'a Automaton,
+    sides: Sides,
+    uses: Index,
+    state_sets: ListInterner<Word>,
+    /// The members of each set of states.
+    states: Lists<State>,
+    side_sets: ListInterner<Word>,
+    /// The result of each call of [`read`](Self::read).
+    read: Map<(u32, Place, u32), u32>,
+    /// The sides that want one of a set's states at a place.
+    wanting: Map<(Place, u32), u32>,
+    /// The states that the sides in both of two sets reach.
+    images: Map<(u32, u32), u32>,
+    gather: Gather,
+    words: Vec<Word>,
+    /// Roughly, the words and bits that have been looked at.
+    work: u64,
+}
+
+/// A symbol and one of its children, counted from 0.
+pub(crate) type Place = (Symbol, u32);
+
+impl<'a> Subsets<'a> {
+    /// The number of the empty set.
+    pub const EMPTY: u32 = 0;
+
+    /// Indexes the automaton.
+    pub fn new(automaton: &'a Automaton) -> Self {
+        let sides = Sides::new(automaton);
+        let mut subsets = Self {
+            automaton,
+            uses: sides.by_child(),
+            gather: Gather::new(sides.len().max(sides.states())),
+            sides,
+            state_sets: ListInterner::default(),
+            states: Lists::default(),
+            side_sets: ListInterner::default(),
+            read: Map::default(),
+            wanting: Map::default(),
+            images: Map::default(),
+            words: Vec::new(),
+            work: 0,
+        };
+        subsets.intern_states();
+        subsets.side_sets.intern(&[]);
+        subsets
+    }
+
+    /// The states of a set, sorted.
+    #[inline]
+    pub fn states(&self, set: u32) -> &[State] {
+        &self.states[set as usize]
+    }
+
+    /// Whether a set holds a state.
+    #[inline]
+    pub fn contains(&self, set: u32, state: State) -> bool {
+        self.states(set).binary_search(&state).is_ok()
+    }
+
+    /// Whether a set holds a final state.
+    pub fn accepts(&self, set: u32) -> bool {
+        self.states(set).iter().any(|&state| self.automaton.is_final(state))
+    }
+
+    /// The set that a node reaches if its children reach these sets.
+    #[inline]
+    pub fn step(&mut self, symbol: Symbol, children: &[u32]) -> u32 {
+        if children.is_empty() {
+            return self.read(Self::EMPTY, (symbol, 0), Self::EMPTY);
+        }
+        (0..)
+            .zip(children)
+            .fold(Self::EMPTY, |sides, (at, &set)| self.read(sides, (symbol, at), set))
+    }
+
+    /// The set that each subtree reaches, by the index of its node in the tree's forest.
+    pub fn of_nodes(&mut self, tree: &Tree, budget: &Budget) -> Result<Vec<u32>, Limit> {
+        let symbols = self.automaton.alphabet().find_all(tree.alphabet());
+        let mut sets = vec![Self::EMPTY; tree.root().index() + 1];
+        for node in tree.nodes() {
+            budget.check()?;
+            if let Some(symbol) = symbols[tree.forest().label(node).index()] {
+                let set = |child: &Node| sets[child.index()];
+                let below: Few<u32> = tree.forest().children(node).iter().map(set).collect();
+                sets[node.index()] = self.step(symbol, &below);
+            }
+        }
+        Ok(sets)
+    }
+
+    /// Whether the automaton accepts a tree. What is learnt serves the next tree too.
+    pub fn accepts_tree(&mut self, tree: &Tree, budget: &Budget) -> Result<bool, Limit> {
+        let root = self.of_nodes(tree, budget)?[tree.root().index()];
+        Ok(self.accepts(root))
+    }
+
+    /// Reads a child that reaches `set`, after children that left `sides` (nothing, before the
+    /// first). Gives the sides that are left, or after the last child the states reached.
+    #[inline]
+    pub(crate) fn read(&mut self, sides: u32, place: Place, set: u32) -> u32 {
+        match self.read.get(&(sides, place, set)) {
+            Some(&known) => known,
+            None => self.read_anew(sides, place, set),
+        }
+    }
+
+    #[inline(never)]
+    fn read_anew(&mut self, sides: u32, place: Place, set: u32) -> u32 {
+        let rank = self.automaton.alphabet().rank(place.0);
+        let result = if rank == 0 {
+            self.image(self.sides.of_symbol(place.0))
+        } else {
+            let wanting = self.wanting(place, set);
+            let both = (if place.1 == 0 { wanting } else { sides }, wanting);
+            if place.1 as usize + 1 < rank {
+                self.intersect_sides(both);
+                to_u32(self.side_sets.intern(&self.words))
+            } else if let Some(&known) = self.images.get(&both) {
+                known
+            } else {
+                self.intersect_sides(both);
+                let common = self.words.clone();
+                let image = self.image(bits::members(&common));
+                *self.images.entry(both).or_insert(image)
+            }
+        };
+        *self.read.entry((sides, place, set)).or_insert(result)
+    }
+
+    fn wanting(&mut self, place: Place, set: u32) -> u32 {
+        *self.wanting.entry((place, set)).or_insert_with(|| {
+            for &state in &self.states[set as usize] {
+                let uses = self.uses.at(state, place);
+                self.work += 4 + uses.len() as u64;
+                uses.iter().for_each(|entry| self.gather.insert(entry.side()));
+            }
+            self.gather.finish(&mut self.words);
+            to_u32(self.side_sets.intern(&self.words))
+        })
+    }
+
+    fn intersect_sides(&mut self, (one, other): (u32, u32)) {
+        let (one, other) = (&self.side_sets[one as usize], &self.side_sets[other as usize]);
+        self.work += one.len().min(other.len()) as u64;
+        bits::intersect(one, other, &mut self.words);
+    }
+
+    fn image(&mut self, sides: impl Iterator<Item = usize>) -> u32 {
+        sides.for_each(|side| {
+            let targets = &self.sides.targets[side];
+            self.work += targets.len() as u64;
+            targets.iter().for_each(|target| self.gather.insert(target.index()));
+        });
+        self.gather.finish(&mut self.words);
+        self.intern_states()
+    }
+
+    fn intern_states(&mut self) -> u32 {
+        let set = self.state_sets.intern(&self.words);
+        if set == self.states.len() {
+            self.states.push(bits::members(&self.words).map(State::new));
+        }
+        to_u32(set)
+    }
+
+    /// The states in both of two sets.
+    pub(crate) fn common(&mut self, one: u32, other: u32) -> u32 {
+        let (one, other) = (&self.state_sets[one as usize], &self.state_sets[other as usize]);
+        bits::intersect(one, other, &mut self.words);
+        self.intern_states()
+    }
+
+    /// The sets of states, or else the sets of sides, by number.
+    #[inline]
+    pub(crate) fn bits(&self, of_states: bool) -> &Lists<Word> {
+        if of_states { self.state_sets.lists() } else { self.side_sets.lists() }
+    }
+
+    pub(crate) fn sides(&self) -> &Sides {
+        &self.sides
+    }
+
+    pub(crate) fn work(&self) -> u64 {
+        self.work
+    }
+}
+
+impl Automaton {
+    /// Whether the tree can reach a final state. A tree with an unknown symbol cannot.
+    ///
+    /// ```
+    /// # use treeshape_automata::{Automaton, Budget};
+    /// let even: Automaton = "Final States p\nTransitions\ne -> p\na(p) -> q\na(q) -> p".parse()?;
+    /// assert!(even.accepts(&"a(a(e))".parse()?, &Budget::default())?);
+    /// assert!(!even.accepts(&"a(e)".parse()?, &Budget::default())?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn accepts(&self, tree: &Tree, budget: &Budget) -> Result<bool, Limit> {
+        self.reserve_indexes(budget)?;
+        Subsets::new(self).accepts_tree(tree, budget)
+    }
+}
