@@ -2,8 +2,13 @@
 
 mod check;
 mod completions;
+mod compose;
+mod equiv;
+mod explain;
 mod functional;
 mod info;
+mod lsi;
+mod normalize;
 mod origins;
 mod run;
 
@@ -13,9 +18,14 @@ use crate::job::Session;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Check(check::Arguments),
+    Normalize(normalize::Arguments),
     Run(run::Arguments),
     Functional(functional::Arguments),
+    Equiv(equiv::Arguments),
+    Lsi(lsi::Arguments),
     Info(info::Arguments),
+    Explain(explain::Arguments),
+    Compose(compose::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -23,9 +33,14 @@ impl Command {
     pub(crate) fn run(&self, session: &Session) -> Status {
         match self {
             Self::Check(command) => command.run(session),
+            Self::Normalize(command) => command.run(session),
             Self::Run(command) => command.run(session),
             Self::Functional(command) => command.run(session),
+            Self::Equiv(command) => command.run(session),
+            Self::Lsi(command) => command.run(session),
             Self::Info(command) => command.run(session),
+            Self::Explain(command) => command.run(session),
+            Self::Compose(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }
     }
