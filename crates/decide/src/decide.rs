@@ -1,9 +1,10 @@
 //! The questions, as methods of every transducer.
 
+use treeshape_automata::Automaton;
 use treeshape_top::{Kind, Transducer};
-use treeshape_tree::{Budget, Verdict};
+use treeshape_tree::{Budget, Limit, Verdict};
 
-use crate::{Growth, ShapeWitness, TwoOutputs, Unknown, pipeline, top};
+use crate::{Growth, ShapeWitness, TwoOutputs, TypeWitness, Unknown, pipeline, top, typecheck};
 
 /// The exact questions about a transducer.
 pub trait Decide: Transducer {
@@ -48,6 +49,41 @@ pub trait Decide: Transducer {
     /// ```
     fn linear_size_increase(&self, budget: &Budget) -> Result<Verdict<Growth>, Unknown> {
         pipeline::linear_size_increase(self.stages(), budget)
+    }
+
+    /// Whether `range` accepts every output. This is decided for every pipeline, given the budget.
+    ///
+    /// ```
+    /// use treeshape_decide::Decide;
+    /// use treeshape_top::Top;
+    ///
+    /// let even = "Final States p\nTransitions\ne -> p\na(p) -> q\na(q) -> p".parse()?;
+    /// let twice: Top = "q(a(x)) -> a(a(q(x)))\n q(e) -> e".parse()?;
+    /// assert!(twice.typecheck(&even, &Default::default())?.holds());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn typecheck(
+        &self,
+        range: &Automaton,
+        budget: &Budget,
+    ) -> Result<Verdict<TypeWitness>, Unknown> {
+        typecheck::typecheck(self.stages(), range, budget)
+    }
+
+    /// The automaton for the inputs, over the input alphabet, that have an output.
+    fn domain(&self, budget: &Budget) -> Result<Automaton, Limit> {
+        typecheck::preimage(self.stages(), None, budget)
+    }
+
+    /// The automaton for the inputs that have some output which `outputs` accepts.
+    fn preimage(&self, outputs: &Automaton, budget: &Budget) -> Result<Automaton, Limit> {
+        typecheck::preimage(self.stages(), Some(outputs), budget)
+    }
+
+    /// The automaton for the outputs. If a stage copies subtrees or has parameters they need not be
+    /// regular, and the answer is [`Unknown::Undecided`].
+    fn range(&self, budget: &Budget) -> Result<Automaton, Unknown> {
+        typecheck::range(self.stages(), budget)
     }
 }
 

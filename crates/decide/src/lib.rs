@@ -4,12 +4,14 @@ mod agreement;
 mod decide;
 mod pipeline;
 mod top;
+mod typecheck;
 mod unknown;
 mod witness;
 mod words;
 
 pub use decide::Decide;
 pub use pipeline::{Growth, Sample};
+pub use typecheck::TypeWitness;
 pub use unknown::Unknown;
 pub use witness::{Difference, ShapeWitness, Side, TwoOutputs};
 
@@ -24,4 +26,5 @@ pub mod raw {
         difference_at as pipeline_difference_at, equivalence as pipeline_equivalence,
     };
     pub use crate::top::{difference_at, equivalence as top_equivalence, replayed};
+    pub use crate::typecheck::emptying_stage;
 }

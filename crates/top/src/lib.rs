@@ -4,6 +4,7 @@ mod analysis;
 mod epsilon;
 mod model;
 mod open_terms;
+mod range;
 mod relabel;
 mod relabeling;
 mod restrict;
@@ -18,6 +19,7 @@ mod summary;
 mod text;
 mod typed;
 mod wildcard;
+mod within;
 
 pub use analysis::{FiniteState, Provisional, StateSet};
 pub use model::{BottomUp, Top, Transducer};

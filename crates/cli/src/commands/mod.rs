@@ -1,5 +1,6 @@
 //! The commands. Each has a file with its arguments, its help and its `run`.
 
+mod automaton;
 mod check;
 mod completions;
 mod compose;
@@ -26,6 +27,7 @@ pub(crate) enum Command {
     Info(info::Arguments),
     Explain(explain::Arguments),
     Compose(compose::Arguments),
+    Automaton(automaton::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -41,6 +43,7 @@ impl Command {
             Self::Info(command) => command.run(session),
             Self::Explain(command) => command.run(session),
             Self::Compose(command) => command.run(session),
+            Self::Automaton(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }
     }

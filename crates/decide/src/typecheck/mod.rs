@@ -1,0 +1,114 @@
+//! Type checking: whether an automaton accepts every output.
+//!
+//! The outputs of linear stages are regular, so the question is an inclusion, and nothing is
+//! determinized. Otherwise the *bad* outputs are the complement of the automaton, and their preimage
+//! must be empty (inverse type inference; Milo, Suciu and Vianu). Either way, a witness is a smallest
+//! input in the preimage of bad outputs. It is taken through the stages, each of which must write a
+//! tree in the preimage under the rest. Each stage can cost an exponential.
+
+mod languages;
+
+use std::slice;
+
+use treeshape_automata::{Automaton, State};
+use treeshape_mtt::raw::Runner;
+use treeshape_top::Kind;
+use treeshape_top::raw::{Stage, derivation, outputs};
+use treeshape_tree::{Alphabet, Budget, Limit, Tree, Verdict};
+
+pub use self::languages::emptying_stage;
+use self::languages::stage_preimage;
+pub(crate) use self::languages::{preimage, range};
+use crate::Unknown;
+use crate::top::replayed;
+
+/// An input with an output that the automaton does not accept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TypeWitness {
+    /// The input.
+    pub input: Tree,
+    /// The output.
+    pub output: Tree,
+    /// For a pipeline, the tree after each stage but the last.
+    pub between: Vec<Tree>,
+}
+
+pub(crate) fn typecheck(
+    stages: &[Stage],
+    allowed: &Automaton,
+    budget: &Budget,
+) -> Result<Verdict<TypeWitness>, Unknown> {
+    let _span = tracing::info_span!("typecheck").entered();
+    let bad = if stages.iter().all(Stage::is_linear) {
+        match range(stages, budget)?.is_subset_of(allowed, budget)? {
+            Verdict::Holds => return Ok(Verdict::Holds),
+            Verdict::Fails(output) => only(&output),
+        }
+    } else {
+        over(&stages[stages.len() - 1].output, allowed).complement(budget)?
+    };
+    // The trees that each stage, from the last to the first, must write; and then the inputs.
+    let mut wanted = vec![bad];
+    for stage in stages.iter().rev() {
+        wanted.push(stage_preimage(stage, wanted.last(), budget)?);
+    }
+    let Some(input) = wanted[stages.len()].smallest_tree(budget)? else {
+        return Ok(Verdict::Holds);
+    };
+
+    let _span = tracing::info_span!("replay").entered();
+    let (mut output, mut between) = (input.clone(), Vec::new());
+    for (stage, wanted) in stages.iter().zip(wanted.iter().rev().skip(1)) {
+        output = replayed(output_within(stage, &output, wanted, budget)?)?;
+        between.push(output.clone());
+    }
+    between.pop();
+    let rejected = !allowed.accepts(&output, budget)?;
+    replayed(rejected.then_some(Verdict::Fails(TypeWitness { input, output, between })))
+}
+
+/// An output of a stage, confirmed by its own rules, for an input in the preimage of `wanted`.
+fn output_within(
+    stage: &Stage,
+    input: &Tree,
+    wanted: &Automaton,
+    budget: &Budget,
+) -> Result<Option<Tree>, Limit> {
+    if stage.kind == Kind::Mtt {
+        return Runner::new(slice::from_ref(stage), budget)
+            .outputs(input, budget)
+            .next()
+            .transpose();
+    }
+    let steered = stage.within(wanted, budget)?;
+    let Some(output) = outputs(&steered, input, budget).next().transpose()? else {
+        return Ok(None);
+    };
+    Ok(derivation(stage, input, &output, budget)?.map(|_| output))
+}
+
+/// The automaton for one tree.
+fn only(tree: &Tree) -> Automaton {
+    let mut automaton = Automaton::new(tree.alphabet().clone());
+    let root = tree.bottom_up(|symbol, children: &[State]| {
+        let state = automaton.fresh_state("n");
+        automaton.add_transition(symbol, children, state);
+        state
+    });
+    automaton.set_final(root, true);
+    automaton
+}
+
+/// The automaton for the accepted trees over exactly this alphabet.
+fn over(alphabet: &Alphabet, automaton: &Automaton) -> Automaton {
+    let (mut result, symbols) =
+        (Automaton::new(alphabet.clone()), alphabet.find_all(automaton.alphabet()));
+    automaton.states().for_each(|state| _ = result.copy_state(automaton, state));
+    for rule in automaton.transitions() {
+        if let Some(symbol) = symbols[rule.symbol.index()] {
+            result.add_transition(symbol, rule.children, rule.target);
+        }
+    }
+    result
+}
