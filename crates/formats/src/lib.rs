@@ -1,13 +1,17 @@
 //! Tiburon, JSON, binary, DOT, LaTeX and SVG for trees, automata and transducers.
 
 mod detect;
+mod dot;
 mod encoding;
+mod latex;
+mod picture;
 mod read;
 mod stored;
 mod tiburon;
 mod write;
 
 pub use encoding::{DecodeError, decode};
+pub use picture::{svg, terminal};
 pub use read::{Document, Object, ReadError, read};
 pub use write::{Format, Subject, WriteError, Written, write};
 

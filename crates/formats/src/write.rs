@@ -10,7 +10,7 @@ use treeshape_tree::raw::MOST_BYTES;
 use treeshape_tree::{Budget, Limit, Tree};
 
 use crate::read::{Content, Object};
-use crate::{stored, tiburon};
+use crate::{dot, latex, stored, tiburon};
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +26,10 @@ pub enum Format {
     Json,
     /// The binary format, which holds everything and is the quickest to read.
     Binary,
+    /// Graphviz DOT, which draws everything. It is not read.
+    Dot,
+    /// LaTeX, which shows everything. It is not read.
+    Latex,
 }
 
 /// What is to be written.
@@ -134,6 +138,8 @@ pub fn write(subject: Subject<'_>, format: Format, budget: &Budget) -> Result<Wr
         }
         (Format::Timbuk, View::Automaton(automaton)) => write!(page, "{automaton}"),
         (Format::Tiburon, view) => tiburon::write::write(view, &mut page),
+        (Format::Dot, view) => dot::write(view, &mut page),
+        (Format::Latex, view) => latex::write(view, &mut page),
     };
     match (result, page.stopped) {
         (Ok(()), _) => Ok(Written { bytes: page.text.into_bytes(), warnings: page.warnings }),
@@ -158,6 +164,10 @@ pub(crate) struct Page<'a> {
 }
 
 impl Page<'_> {
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
     /// The value, or else the end of writing.
     pub(crate) fn or_stop<T>(
         &mut self,
@@ -181,6 +191,19 @@ impl Write for Page<'_> {
         self.text.push_str(text);
         Ok(())
     }
+}
+
+/// A name for a reader's eyes: control characters as escapes, and quotes if it would not show.
+pub(crate) fn visible(name: &str) -> String {
+    let mut text = String::new();
+    for letter in name.chars() {
+        if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') {
+            text.extend(letter.escape_default());
+        } else {
+            text.push(letter);
+        }
+    }
+    if text.trim().is_empty() { format!("\"{text}\"") } else { text }
 }
 
 /// The brackets around children, and what separates them.
