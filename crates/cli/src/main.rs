@@ -11,6 +11,7 @@ mod ledger;
 mod load;
 mod options;
 mod output;
+mod picture;
 mod source;
 mod watch;
 mod witness;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use treeshape_decide::Decide;
 use treeshape_tree::Verdict;
 
-use crate::answer::{Answer, Status};
+use crate::answer::{Answer, Failure, Status};
 use crate::job::Session;
 use crate::load::Context;
-use crate::witness;
+use crate::{picture, witness};
 
 /// Does every output have the shape of its input?
 ///
@@ -21,6 +21,9 @@ pub(crate) struct Arguments {
     /// The transducers, each checked on its own
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// On a no, draw the input and its output side by side, with the first difference marked
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
     #[command(flatten)]
     context: Context,
 }
@@ -28,10 +31,16 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(&self, session: &Session) -> Status {
         session.ask_each(&self.files, |job, file| {
+            if self.svg.is_some() && self.files.len() > 1 {
+                return Err(Failure::wrong("--svg draws the witness of one file, not of several"));
+            }
             let loaded = job.transducer(file, &self.context)?;
             Ok(match loaded.pipeline.shape_preservation(&job.budget)? {
                 Verdict::Holds => Answer::yes("every output has the shape of its input"),
-                Verdict::Fails(found) => witness::shape(&found, &loaded),
+                Verdict::Fails(found) => {
+                    let answer = witness::shape(&found, &loaded);
+                    picture::witness(job, answer, &found, self.svg.as_deref())?
+                }
             })
         })
     }

@@ -4,6 +4,7 @@ mod automaton;
 mod check;
 mod completions;
 mod compose;
+mod convert;
 mod equiv;
 mod explain;
 mod functional;
@@ -28,6 +29,7 @@ pub(crate) enum Command {
     Explain(explain::Arguments),
     Compose(compose::Arguments),
     Automaton(automaton::Arguments),
+    Convert(convert::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -44,6 +46,7 @@ impl Command {
             Self::Explain(command) => command.run(session),
             Self::Compose(command) => command.run(session),
             Self::Automaton(command) => command.run(session),
+            Self::Convert(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }
     }

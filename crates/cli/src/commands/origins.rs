@@ -11,6 +11,16 @@ use crate::job::Job;
 use crate::ledger::json_line;
 use crate::output::Sink;
 
+/// Fails unless each output node has one origin.
+pub(super) fn require(job: &Job, file: &str, pipeline: &Pipeline) -> Result<(), Failure> {
+    if let Some(stage) = pipeline.stage_without_origins(&job.budget)? {
+        return Err(Failure::wrong(format!(
+            "{file}: origins need mtts or deterministic top-down stages, and stage {stage} is neither"
+        )));
+    }
+    Ok(())
+}
+
 /// Prints each input with its nodes numbered, and its output with the numbers of their origins.
 pub(super) fn print(
     job: &Job,
@@ -19,11 +29,6 @@ pub(super) fn print(
     inputs: &[Tree],
     sink: &mut Sink,
 ) -> Result<Answer, Failure> {
-    if let Some(stage) = pipeline.stage_without_origins(&job.budget)? {
-        return Err(Failure::wrong(format!(
-            "{file}: origins need mtts or deterministic top-down stages, and stage {stage} is neither"
-        )));
-    }
     let mut status = Status::Yes;
     for input in inputs {
         let Some(origins) = pipeline.origins(input, &job.budget)? else {

@@ -44,6 +44,9 @@ pub(crate) struct Arguments {
     /// Number the input nodes, and show which of them made each output node
     #[arg(long)]
     origins: bool,
+    /// Draw the input and its output, with a link from each output node to its origin
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
@@ -67,6 +70,12 @@ impl Arguments {
             let pipeline = job.transducer(&self.file, &self.context)?.pipeline;
             let inputs = self.inputs(job, pipeline.stages()[0].input())?;
             let file = self.file.display().to_string();
+            if self.origins || self.svg.is_some() {
+                super::origins::require(job, &file, &pipeline)?;
+            }
+            if let Some(svg) = &self.svg {
+                crate::picture::origins(job, &pipeline, &inputs, svg)?;
+            }
             if self.origins {
                 return job.write(self.destination.file(), |sink| {
                     super::origins::print(job, &file, &pipeline, &inputs, sink)

@@ -1,0 +1,96 @@
+//! `treeshape convert`
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use treeshape_formats::raw::{Content, Wanted};
+use treeshape_formats::{Format, Subject, WriteError, Written, write};
+
+use crate::answer::{Answer, Failure, Status};
+use crate::job::{Job, Session};
+use crate::load::Context;
+use crate::output::Destination;
+
+/// Write a transducer, an automaton or trees in another format
+///
+/// The format of FILE is told from its content. What the other format cannot hold is an error, and
+/// what it changes is a warning.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  treeshape convert rules.xr --to tt
+  treeshape convert large.tt --to bin -o large.bin
+  treeshape convert lists.tmb --to dot | dot -Tpdf -o lists.pdf")]
+pub(crate) struct Arguments {
+    /// The transducer, automaton or trees
+    file: PathBuf,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT")]
+    to: Target,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    context: Context,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Target {
+    /// A transducer as .tt text, or trees as terms
+    Tt,
+    /// An automaton as Timbuk text
+    Timbuk,
+    /// A transducer, grammar or trees for Tiburon
+    Tiburon,
+    /// Anything, as tables in JSON
+    Json,
+    /// Anything, in the binary format, which is the quickest to read
+    Bin,
+    /// Anything, as a graph for Graphviz
+    Dot,
+    /// Anything, for a paper
+    Latex,
+}
+
+impl Arguments {
+    pub(crate) fn run(&self, session: &Session) -> Status {
+        session.make(&self.file, |job| {
+            let to_text_stream = job.options.json || std::io::stdout().is_terminal();
+            if self.to == Target::Bin && self.destination.file().is_none() && to_text_stream {
+                return Err(Failure::wrong("the binary format is not text; name a file with -o"));
+            }
+            let Written { bytes, warnings, .. } = self.convert(job)?;
+            for warning in warnings {
+                job.note(&format!("warning: {}: {warning}\n", self.file.display()));
+            }
+            if self.to != Target::Bin {
+                return job.print(&self.destination, String::from_utf8_lossy(&bytes));
+            }
+            job.write(self.destination.file(), |sink| sink.bytes(&bytes))?;
+            let done = Answer::done(Status::Yes).with("verdict", "yes");
+            Ok(done.with("written", self.destination.file().map(|it| it.display().to_string())))
+        })
+    }
+
+    fn convert(&self, job: &Job) -> Result<Written, Failure> {
+        let format = match self.to {
+            Target::Tt => Format::Tt,
+            Target::Timbuk => Format::Timbuk,
+            Target::Tiburon => Format::Tiburon,
+            Target::Json => Format::Json,
+            Target::Bin => Format::Binary,
+            Target::Dot => Format::Dot,
+            Target::Latex => Format::Latex,
+        };
+        let plain = self.context.domain.is_none() && self.context.then.is_empty();
+        let opened = job.open(&self.file, if plain { Wanted::Any } else { Wanted::Transducer })?;
+        let written = if plain && !matches!(opened.content, Content::Stages(_)) {
+            write(opened.content.subject(), format, &job.budget)
+        } else {
+            let pipeline = job.assemble(opened, &self.context)?.pipeline;
+            write(Subject::transducer(&pipeline), format, &job.budget)
+        };
+        written.map_err(|error| match error {
+            WriteError::Limit(limit) => limit.into(),
+            other => Failure::wrong(format!("{}: {other}", self.file.display())),
+        })
+    }
+}
