@@ -1,11 +1,15 @@
 //! The checks, snapshots and benchmarks of the workspace.
 
+mod bench;
 mod fixtures;
 mod layers;
 mod manual;
 mod snapshots;
 mod verify;
+mod workload;
 mod workspace;
+
+use std::io::{BufWriter, Write};
 
 use clap::Parser;
 
@@ -20,11 +24,25 @@ enum Task {
     },
     /// Write the snapshots, and the output shown in the manual, anew
     Snapshots,
+    /// Measure the release build, and print the tables of docs/performance.md
+    Bench(bench::Options),
+    /// Print an input of the benchmarks
+    Workload {
+        /// Its family
+        name: workload::Workload,
+        /// Its size
+        size: usize,
+    },
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Verify { only } => verify::run(&only),
         Task::Snapshots => snapshots::update().and_then(|()| manual::update()),
+        Task::Bench(options) => bench::run(options),
+        Task::Workload { name, size } => {
+            let mut out = BufWriter::new(std::io::stdout().lock());
+            Ok(name.write(size, &mut out).and_then(|()| out.flush())?)
+        }
     }
 }
