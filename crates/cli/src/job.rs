@@ -4,6 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
 
 use tracing_subscriber::fmt::format::FmtSpan;
 use treeshape_tree::{Budget, Limit};
@@ -24,6 +25,7 @@ pub(crate) struct Session {
 pub(crate) struct Job<'a> {
     pub(crate) options: &'a Options,
     pub(crate) budget: Budget,
+    pub(crate) start: Instant,
     number: usize,
 }
 
@@ -136,6 +138,6 @@ impl Session {
             budget = budget.with_time(time);
         }
         ledger().start(number, &budget);
-        Job { options: &self.options, budget, number }
+        Job { options: &self.options, budget, start: Instant::now(), number }
     }
 }

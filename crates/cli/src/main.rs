@@ -13,6 +13,7 @@ mod options;
 mod output;
 mod picture;
 mod source;
+mod vacuity;
 mod watch;
 mod witness;
 

@@ -13,10 +13,9 @@ const MOST_BETWEEN: usize = 1000;
 const MOST_RULES: usize = 8;
 const MOST_RULE_BYTES: usize = 160;
 
-/// The no of `check`.
-pub(crate) fn shape(witness: &ShapeWitness, loaded: &Loaded) -> Answer {
-    let ShapeWitness { input, output, path, lines, between, .. } = witness;
-    let mut answer = Answer::no("this input changes its shape").with_tree("input", input);
+/// Adds an input, the trees between the stages, and the output.
+pub(crate) fn translation(answer: Answer, input: &Tree, between: &[Tree], output: &Tree) -> Answer {
+    let mut answer = answer.with_tree("input", input);
     let small = |tree: &Tree| tree.is_within(MOST_BETWEEN).then(|| tree.to_string());
     for (stage, tree) in (1..).zip(between) {
         let size = || match tree.size() {
@@ -25,18 +24,23 @@ pub(crate) fn shape(witness: &ShapeWitness, loaded: &Loaded) -> Answer {
         };
         answer = answer.with_row(&format!("stage {stage}"), small(tree).unwrap_or_else(size));
     }
+    if !between.is_empty() {
+        answer = answer.with_witness("between", between.iter().map(small).collect::<Vec<_>>());
+    }
+    answer.with_tree("output", output)
+}
+
+/// The no of `check`.
+pub(crate) fn shape(witness: &ShapeWitness, loaded: &Loaded) -> Answer {
+    let ShapeWitness { input, output, path, lines, between, .. } = witness;
     let [read, written] = [input, output].map(|tree| node(tree, path));
-    answer = answer
-        .with_tree("output", output)
+    let answer = translation(Answer::no("this input changes its shape"), input, between, output)
         .with_row(
             "path",
             format!("{}: the input has {read}, the output has {written}", dotted(path)),
         )
         .with_witness("path", path.as_slice())
         .with_witness("lines", lines.as_slice());
-    if !between.is_empty() {
-        answer = answer.with_witness("between", between.iter().map(small).collect::<Vec<_>>());
-    }
     match loaded.sources.last() {
         Some(source) => with_rules(answer, lines, source),
         None => answer,

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use treeshape_decide::Decide;
 use treeshape_tree::Verdict;
 
-use crate::answer::{Answer, Failure, Status};
+use crate::answer::{Failure, Status};
 use crate::job::Session;
 use crate::load::Context;
-use crate::{picture, witness};
+use crate::{picture, vacuity, witness};
 
 /// Does every output have the shape of its input?
 ///
@@ -36,7 +36,9 @@ impl Arguments {
             }
             let loaded = job.transducer(file, &self.context)?;
             Ok(match loaded.pipeline.shape_preservation(&job.budget)? {
-                Verdict::Holds => Answer::yes("every output has the shape of its input"),
+                Verdict::Holds => {
+                    vacuity::yes(job, &loaded, "every output has the shape of its input")
+                }
                 Verdict::Fails(found) => {
                     let answer = witness::shape(&found, &loaded);
                     picture::witness(job, answer, &found, self.svg.as_deref())?

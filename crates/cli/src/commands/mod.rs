@@ -9,10 +9,12 @@ mod equiv;
 mod explain;
 mod functional;
 mod info;
+mod languages;
 mod lsi;
 mod normalize;
 mod origins;
 mod run;
+mod typecheck;
 
 use crate::answer::Status;
 use crate::job::Session;
@@ -25,9 +27,13 @@ pub(crate) enum Command {
     Functional(functional::Arguments),
     Equiv(equiv::Arguments),
     Lsi(lsi::Arguments),
+    Typecheck(typecheck::Arguments),
     Info(info::Arguments),
     Explain(explain::Arguments),
     Compose(compose::Arguments),
+    Domain(languages::Domain),
+    Preimage(languages::Preimage),
+    Range(languages::Range),
     Automaton(automaton::Arguments),
     Convert(convert::Arguments),
     Completions(completions::Arguments),
@@ -42,9 +48,13 @@ impl Command {
             Self::Functional(command) => command.run(session),
             Self::Equiv(command) => command.run(session),
             Self::Lsi(command) => command.run(session),
+            Self::Typecheck(command) => command.run(session),
             Self::Info(command) => command.run(session),
             Self::Explain(command) => command.run(session),
             Self::Compose(command) => command.run(session),
+            Self::Domain(command) => command.run(session),
+            Self::Preimage(command) => command.run(session),
+            Self::Range(command) => command.run(session),
             Self::Automaton(command) => command.run(session),
             Self::Convert(command) => command.run(session),
             Self::Completions(command) => command.run(session),
