@@ -32,6 +32,9 @@ impl Stage {
         };
         let (mut uses, mut todo) = (Vec::new(), Vec::new());
         for (rule, guards) in self.rules.iter().zip(self.guards.iter()) {
+            if !(summary.linear || summary.nondeleting || summary.nonerasing) {
+                break;
+            }
             uses.clear();
             uses.resize(guards.len() + self.ranks[rule.state.index()] as usize, 0);
             let writes = self.count_uses(rule.side, guards.len(), &mut uses, &mut todo);

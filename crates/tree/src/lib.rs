@@ -1,4 +1,4 @@
-//! Ranked alphabets, shared trees, term syntax and budgets.
+#![doc = include_str!("../README.md")]
 
 mod alphabet;
 mod budget;

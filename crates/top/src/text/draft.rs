@@ -1,10 +1,10 @@
 //! A stage while it is being read, with the places at which its parts first appeared.
 
 use treeshape_automata as automata;
-use treeshape_tree::raw::{Lexer, Stop, Word, to_u32};
+use treeshape_tree::raw::{Lexer, Node, Stop, Word, to_u32};
 use treeshape_tree::{Alphabet, Diagnostic, Symbol};
 
-use crate::stage::{Kind, Stage, State};
+use crate::stage::{Kind, Label, Stage, State};
 
 /// The rank of a state that only a declaration has named so far.
 pub(super) const UNKNOWN_RANK: u32 = u32::MAX;
@@ -41,6 +41,8 @@ pub(super) struct Draft {
     pub(super) symbols: [Vec<Mention>; 2],
     /// Where each state got its rank, or else where it was named.
     pub(super) states: Vec<Word>,
+    /// For each state without parameters, its calls on the first two children, once they are seen.
+    calls: Vec<[Option<Node>; 2]>,
     pub(super) look_ahead_states: Vec<Word>,
     /// The place of each initial or final state.
     pub(super) roots: Vec<Word>,
@@ -58,6 +60,7 @@ impl Default for Draft {
             damaged: false,
             symbols: Default::default(),
             states: Vec::new(),
+            calls: Vec::new(),
             look_ahead_states: Vec::new(),
             roots: Vec::new(),
             suspects: Vec::new(),
@@ -116,6 +119,7 @@ impl Draft {
         let index = self.stage.names.intern(&lexer.value(place));
         if index == self.states.len() {
             self.states.push(place);
+            self.calls.push([None; 2]);
             self.stage.ranks.push(UNKNOWN_RANK);
         }
         State::new(index)
@@ -141,6 +145,38 @@ impl Draft {
             self.stage.kind = Kind::Mtt;
         }
         let state = self.named_state(lexer, place);
+        self.give_rank(lexer, place, state, rank).map(|()| state)
+    }
+
+    /// The call without arguments of the state with this name. Most terms are such calls, and
+    /// finding them beside the state saves a look-up among all terms.
+    #[inline]
+    pub(super) fn call(
+        &mut self,
+        lexer: &Lexer<'_>,
+        place: Word,
+        child: u32,
+    ) -> Result<Node, Stop> {
+        let state = self.named_state(lexer, place);
+        if let Some(&Some(known)) = self.calls[state.index()].get(child as usize) {
+            return Ok(known);
+        }
+        self.give_rank(lexer, place, state, 0)?;
+        let call = self.stage.terms.leaf(Label::Call { state, child });
+        if let Some(known) = self.calls[state.index()].get_mut(child as usize) {
+            *known = Some(call);
+        }
+        Ok(call)
+    }
+
+    #[inline]
+    fn give_rank(
+        &mut self,
+        lexer: &Lexer<'_>,
+        place: Word,
+        state: State,
+        rank: usize,
+    ) -> Result<(), Stop> {
         match self.stage.ranks[state.index()] {
             known if known as usize == rank => {}
             UNKNOWN_RANK => {
@@ -149,7 +185,7 @@ impl Draft {
             }
             known => return Err(self.other_rank(lexer, place, rank, state, known as usize).into()),
         }
-        Ok(state)
+        Ok(())
     }
 
     #[cold]

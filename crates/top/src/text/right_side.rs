@@ -108,6 +108,9 @@ impl Reader<'_> {
         let Self { lexer, draft, stacks: Stacks { done, .. }, .. } = self;
         let rank = done.len() - open.first;
         let label = match open.child {
+            Some(child) if rank == 0 => {
+                return draft.call(lexer, open.label, child).map(|call| done.push(call));
+            }
             Some(child) => Label::Call { state: draft.state(lexer, open.label, rank)?, child },
             None => Label::Symbol(draft.symbol(lexer, Side::Output, open.label, rank)?),
         };

@@ -9,7 +9,7 @@ use std::hash::Hash;
 
 use hashbrown::HashTable;
 
-use super::{Few, Lists, Map, Set, hash};
+use super::{Few, Map, Set, hash, to_u32};
 
 crate::id! {
     /// A term in a [`Forest`].
@@ -19,45 +19,59 @@ crate::id! {
 /// An arena of terms with labels of type `L`, in which equal terms are stored once.
 #[derive(Clone, Debug)]
 pub struct Forest<L> {
-    labels: Vec<L>,
-    children: Lists<Node>,
+    entries: Vec<Entry<L>>,
+    /// The children of all terms, end to end.
+    children: Vec<Node>,
+    /// Terms with their hashes, so that growing the table does not visit them.
+    table: HashTable<(Node, u32)>,
+}
+
+/// All that a look-up needs of a term but its children, in one line of the cache.
+#[derive(Clone, Copy, Debug)]
+struct Entry<L> {
+    label: L,
+    /// Where its children end. They start where those of the term before end.
+    end: u32,
     /// Node 0 is nobody's parent, so it stands for "none yet".
-    first_parent: Vec<Node>,
-    table: HashTable<Node>,
+    first_parent: Node,
 }
 
 impl<L> Default for Forest<L> {
     fn default() -> Self {
-        let (labels, first_parent) = (Vec::new(), Vec::new());
-        Self { labels, children: Lists::default(), first_parent, table: HashTable::new() }
+        Self { entries: Vec::new(), children: Vec::new(), table: HashTable::new() }
     }
+}
+
+/// Spreads a stored hash over the low and high bits that the table looks at.
+#[inline]
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl<L: Copy + Eq + Hash> Forest<L> {
     /// The term with this label and these children.
     #[inline]
     pub fn add(&mut self, label: L, below: &[Node]) -> Node {
-        let Self { labels, children, first_parent, table } = self;
-        let next = Node::new(labels.len());
-        let parts = |node: &Node| (labels[node.index()], &children[node.index()]);
-        let first = below.iter().max().map(|newest| &mut first_parent[newest.index()]);
-        let found = match first {
-            Some(first) if first.index() == 0 => {
-                *first = next;
-                next
-            }
-            Some(first) if parts(first) == (label, below) => *first,
+        let next = Node::new(self.len());
+        let is_it =
+            |forest: &Self, node| forest.label(node) == label && forest.children(node) == below;
+        let newest = below.iter().max().map(|newest| newest.index());
+        match newest.map(|newest| (newest, self.entries[newest].first_parent)) {
+            Some((newest, Node(0))) => self.entries[newest].first_parent = next,
+            Some((_, first)) if is_it(self, first) => return first,
             _ => {
-                let same = |node: &Node| parts(node) == (label, below);
-                *table.entry(hash((label, below)), same, |n| hash(parts(n))).or_insert(next).get()
+                let hash = hash((label, below)) as u32;
+                let same = |&(node, known): &(Node, u32)| known == hash && is_it(self, node);
+                if let Some(&(node, _)) = self.table.find(widened(hash), same) {
+                    return node;
+                }
+                self.table.insert_unique(widened(hash), (next, hash), |&(_, hash)| widened(hash));
             }
-        };
-        if found == next {
-            labels.push(label);
-            children.push(below.iter().copied());
-            first_parent.push(Node(0));
         }
-        found
+        // There are few, so a loop beats the call that copying a slice makes.
+        below.iter().for_each(|&child| self.children.push(child));
+        self.entries.push(Entry { label, end: to_u32(self.children.len()), first_parent: Node(0) });
+        next
     }
 
     /// The term with this label and no children.
@@ -69,24 +83,25 @@ impl<L: Copy + Eq + Hash> Forest<L> {
     /// The label at the root of a term.
     #[inline]
     pub fn label(&self, node: Node) -> L {
-        self.labels[node.index()]
+        self.entries[node.index()].label
     }
 
     /// The children of a term.
     #[inline]
     pub fn children(&self, node: Node) -> &[Node] {
-        &self.children[node.index()]
+        let start = node.index().checked_sub(1).map_or(0, |before| self.entries[before].end);
+        &self.children[start as usize..self.entries[node.index()].end as usize]
     }
 
     /// The number of distinct terms.
     #[inline]
     pub fn len(&self) -> usize {
-        self.labels.len()
+        self.entries.len()
     }
 
     /// Whether there is no term.
     pub fn is_empty(&self) -> bool {
-        self.labels.is_empty()
+        self.entries.is_empty()
     }
 
     /// All terms, children first.

@@ -1,4 +1,7 @@
 //! Interned names.
+//!
+//! A short name is its own key in the hash table, so finding it among a million others takes one
+//! miss of the cache, and growing the table never reads the text.
 
 use std::ops::Index;
 
@@ -11,29 +14,66 @@ use super::{hash, to_u32};
 pub struct Names {
     text: String,
     ends: Vec<u32>,
-    table: HashTable<u32>,
+    table: HashTable<(Key, u32)>,
 }
 
-#[inline]
-fn span(ends: &[u32], id: usize) -> std::ops::Range<usize> {
-    id.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[id] as usize
+/// The length and bytes of a name of at most [`Key::SHORT`] bytes, or the hash of a longer one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Key([u32; 3]);
+
+impl Key {
+    const SHORT: usize = 11;
+
+    #[inline]
+    fn new(name: &str) -> Self {
+        let (bytes, length) = (name.as_bytes(), name.len());
+        let byte = |at: usize| u32::from(bytes[at]);
+        let word =
+            |at: usize| bytes[at..].first_chunk().map_or(0, |&word| u32::from_le_bytes(word));
+        // The pieces may overlap, but with the length they determine the name.
+        Self(match length {
+            0 => [0; 3],
+            1..4 => [byte(0) | byte(length / 2) << 8 | byte(length - 1) << 16, 0, length as u32],
+            4..8 => [word(0), word(length - 4), length as u32],
+            8..=Self::SHORT => [word(0), word(4), word(length - 4) & !0xff | length as u32],
+            _ => {
+                let hash = hash(bytes);
+                [hash as u32, (hash >> 32) as u32, u32::MAX]
+            }
+        })
+    }
+
+    #[inline]
+    fn hash(self) -> u64 {
+        let [low, high, last] = self.0.map(u64::from);
+        let product = u128::from((high << 32 | low) ^ 0x243f_6a88_85a3_08d3)
+            * u128::from(last ^ 0x9e37_79b9_7f4a_7c15);
+        (product >> 64) as u64 ^ product as u64
+    }
 }
 
 impl Names {
     /// The name's number. It is new exactly if it equals the length before the call.
     #[inline]
     pub fn intern(&mut self, name: &str) -> usize {
-        let Self { text, ends, table } = self;
-        let bytes = |&id: &u32| &text.as_bytes()[span(ends, id as usize)];
-        let name_bytes = name.as_bytes();
-        let entry =
-            table.entry(hash(name_bytes), |id| bytes(id) == name_bytes, |id| hash(bytes(id)));
-        let inserted = entry.or_insert_with(|| {
-            text.push_str(name);
-            ends.push(to_u32(text.len()));
-            to_u32(ends.len() - 1)
-        });
-        *inserted.get() as usize
+        let key = Key::new(name);
+        self.find_key(name, key).unwrap_or_else(|| self.insert(name, key))
+    }
+
+    #[inline]
+    fn find_key(&self, name: &str, key: Key) -> Option<usize> {
+        let same = |&(known, id): &(Key, u32)| {
+            known == key && (name.len() <= Key::SHORT || &self[id as usize] == name)
+        };
+        self.table.find(key.hash(), same).map(|&(_, id)| id as usize)
+    }
+
+    fn insert(&mut self, name: &str, key: Key) -> usize {
+        let id = self.len();
+        self.text.push_str(name);
+        self.ends.push(to_u32(self.text.len()));
+        self.table.insert_unique(key.hash(), (key, to_u32(id)), |(key, _)| key.hash());
+        id
     }
 
     /// Adds a name that is new: `wanted` itself, or else `wanted` with a numeric suffix.
@@ -54,8 +94,7 @@ impl Names {
     /// The name's number, if it has one.
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
-        let found = self.table.find(hash(name.as_bytes()), |&id| &self[id as usize] == name);
-        found.map(|&id| id as usize)
+        self.find_key(name, Key::new(name))
     }
 
     /// The number of names.
@@ -80,6 +119,7 @@ impl Index<usize> for Names {
 
     #[inline]
     fn index(&self, id: usize) -> &str {
-        &self.text[span(&self.ends, id)]
+        let start = id.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start as usize..self.ends[id] as usize]
     }
 }

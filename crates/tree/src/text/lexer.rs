@@ -203,6 +203,9 @@ impl<'a> Lexer<'a> {
             Some(b'(') => self.bracket(Token::Open, start..start + 1),
             Some(b')') => self.bracket(Token::Close, start..start + 1),
             Some(b',') => self.set(Token::Comma, start..start + 1, false),
+            Some(b'-') if end == start && bytes.get(end + 1) == Some(&b'>') => {
+                self.set(Token::Arrow, start..start + 2, false);
+            }
             _ => self.rare_token(start),
         }
     }

@@ -1,7 +1,7 @@
 //! Printing terms. The time is linear in the text, which is linear in the distinct subtrees.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write};
+use std::fmt;
 
 use super::name::spelled;
 use crate::Tree;
@@ -51,7 +51,7 @@ impl fmt::Display for Tree {
         // A small tree may have a large alphabet, so only a large one spells all of it ahead.
         let ahead = alphabet.symbols().filter(|_| shared);
         let labels: Vec<Cow<'_, str>> = ahead.map(|it| spelled(alphabet.name(it))).collect();
-        let (mut text, mut names) = (String::new(), 0);
+        let (mut text, mut names, mut digits) = (String::new(), 0, itoa::Buffer::new());
         let mut siblings: Vec<&[Node]> = Vec::new();
         let mut node = self.root();
         loop {
@@ -61,12 +61,14 @@ impl fmt::Display for Tree {
             }
             let (label, children) = (forest.label(node), forest.children(node));
             match uses.get_mut(node.index()).filter(|_| !children.is_empty()) {
-                Some(&mut name @ FIRST_NAME..) => write!(text, "@{}", name - FIRST_NAME + 1)?,
+                Some(&mut name @ FIRST_NAME..) => {
+                    text.extend(["@", digits.format(name - FIRST_NAME + 1)])
+                }
                 usage => {
                     if let Some(usage @ &mut REPEATED) = usage {
                         *usage = FIRST_NAME + names;
                         names += 1;
-                        write!(text, "@{names}=")?;
+                        text.extend(["@", digits.format(names), "="]);
                     }
                     match labels.get(label.index()) {
                         Some(label) => text.push_str(label),

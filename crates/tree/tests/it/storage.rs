@@ -49,7 +49,7 @@ fn interners_number_in_order_of_first_sight() {
         (Names::default(), ListInterner::default(), Interner::default());
     let mut seen = Vec::new();
     for _ in 0..5000 {
-        let word: String = (0..rng.usize(..12)).map(|_| rng.char('a'..='b')).collect();
+        let word: String = (0..rng.usize(..16)).map(|_| rng.char('a'..='b')).collect();
         let before = seen.iter().position(|known| *known == word);
         assert_eq!(
             [names.find(&word), lists.find(word.as_bytes()), values.find(&word)],
