@@ -10,6 +10,7 @@ mod workload;
 mod workspace;
 
 use std::io::{BufWriter, Write};
+use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -23,7 +24,11 @@ enum Task {
         only: Vec<verify::Check>,
     },
     /// Write the snapshots, and the output shown in the manual, anew
-    Snapshots,
+    Snapshots {
+        /// Only the manual, which needs no tests to be run
+        #[arg(long)]
+        manual: bool,
+    },
     /// Measure the release build, and print the tables of docs/performance.md
     Bench(bench::Options),
     /// Print an input of the benchmarks
@@ -35,10 +40,17 @@ enum Task {
     },
 }
 
-fn main() -> anyhow::Result<()> {
-    match Task::parse() {
+fn main() -> ExitCode {
+    let Err(error) = run(Task::parse()) else { return ExitCode::SUCCESS };
+    eprintln!("error: {error:#}");
+    ExitCode::FAILURE
+}
+
+fn run(task: Task) -> anyhow::Result<()> {
+    match task {
         Task::Verify { only } => verify::run(&only),
-        Task::Snapshots => snapshots::update().and_then(|()| manual::update()),
+        Task::Snapshots { manual: true } => manual::update(),
+        Task::Snapshots { manual: false } => snapshots::update().and_then(|()| manual::update()),
         Task::Bench(options) => bench::run(options),
         Task::Workload { name, size } => {
             let mut out = BufWriter::new(std::io::stdout().lock());

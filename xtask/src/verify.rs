@@ -61,6 +61,10 @@ pub(crate) fn run(only: &[Check]) -> Result<()> {
             }
         }
     }
-    ensure!(failed.is_empty(), "to try again: cargo xtask verify {}", failed.join(" "));
+    ensure!(
+        failed.is_empty(),
+        "not all checks passed; to repeat those that failed: cargo xtask verify {}",
+        failed.join(" ")
+    );
     Ok(())
 }
