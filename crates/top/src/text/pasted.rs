@@ -1,4 +1,4 @@
-//! Naming the cause when a rule was pasted from LaTeX or a word processor.
+//! Naming the cause when a rule was pasted from LaTeX, a word processor or a terminal.
 //!
 //! Backslashes, `&` and `$` are all allowed in names, so such text is only blamed once a statement
 //! has failed, or warned of where it clings to a name.
@@ -28,6 +28,10 @@ const CAUSES: &[(&[&str], &str, &str)] = &[
 pub(super) fn explain(text: &str, first: Word, mistake: Diagnostic) -> Diagnostic {
     let start = first.span().start;
     let line = text[start..].split(['\n', '\r']).next().unwrap_or_default();
+    if let Some(at) = line.find("\x1b[") {
+        let error = Diagnostic::new(start + at..start + at + 1, "this is a terminal's colour code");
+        return error.with_hint("save the text without colours");
+    }
     // What is in quotes or in a comment is meant as it stands.
     let line = line.split("//").next().and_then(|code| code.split('"').next()).unwrap_or_default();
     if let Some(sign) = ["#", "%", "--", ";", "/*"].iter().find(|sign| line.starts_with(**sign)) {
@@ -52,10 +56,16 @@ pub(super) fn explain(text: &str, first: Word, mistake: Diagnostic) -> Diagnosti
     found.unwrap_or(mistake)
 }
 
-/// A warning for a bare name to which some LaTeX or punctuation seems to cling.
+/// A warning for a bare name to which LaTeX, punctuation or a control character clings.
 pub(super) fn leftover(lexer: &Lexer<'_>, name: Word) -> Option<Diagnostic> {
-    let sign = clinging(lexer.spelling(name))?;
-    let message = format!("`{sign}` is read as part of the name {}", lexer.show(name));
+    let spelling = lexer.spelling(name);
+    let sign = match spelling.chars().find(|letter| letter.is_control()) {
+        Some(control) if !lexer.is_quoted(name) => {
+            format!("the invisible U+{:04X}", control as u32)
+        }
+        _ => format!("`{}`", clinging(spelling)?),
+    };
+    let message = format!("{sign} is read as part of the name {}", lexer.show(name));
     let hint = "remove it if it is left over from pasting; if it is meant, put the name in quotes";
     Some(Diagnostic::new(name.span(), message).with_hint(hint))
 }

@@ -219,6 +219,13 @@ fn what_is_declared_or_quoted_raises_no_doubt() {
 }
 
 #[test]
+fn control_characters_are_pointed_out() {
+    let coloured = read("\x1b[32mq(e) -> e\x1b[0m").unwrap().warnings;
+    assert!(coloured.len() == 2 && coloured[0].message.contains("U+001B"), "{coloured:?}");
+    assert!(read("\x1b[32m// a comment").unwrap_err().to_string().contains("colour code"));
+}
+
+#[test]
 fn a_flood_of_errors_is_cut() {
     let error = read(&"q(e) ->\n".repeat(1000)).unwrap_err();
     assert_eq!(error.diagnostics().len(), 20);
