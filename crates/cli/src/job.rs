@@ -57,7 +57,7 @@ impl Session {
         }
         // Without the option, the pool starts only when some work is large enough to want it.
         if let Some(threads) = options.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into());
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
             let _ = pool.use_current_thread().build_global();
         }
         let memory = options.memory_limit();

@@ -78,6 +78,13 @@ impl Job<'_> {
 
     /// Like [`trees`](Self::trees), for one tree that is given on the command line.
     pub(crate) fn tree(&self, text: &str, alphabet: &Alphabet) -> Result<Tree, Failure> {
+        if text.contains(['.', '/'])
+            && alphabet.find(text, 0).is_none()
+            && Path::new(text).is_file()
+        {
+            let message = format!("{text} is a file, where a tree such as 'f(a, b)' belongs");
+            return Err(Failure::wrong(message + "; a file of trees goes after --input"));
+        }
         let result = formats::read_inputs(text, alphabet, &self.budget);
         match opened(Source { name: "TREE".to_owned(), text: text.to_owned() }, result)?.content {
             Content::Trees(mut trees) if trees.len() == 1 => Ok(trees.remove(0)),

@@ -1,6 +1,5 @@
 //! The options that every command takes.
 
-use std::num::NonZeroU16;
 use std::time::Duration;
 
 use treeshape_tree::Budget;
@@ -12,8 +11,8 @@ pub(crate) struct Options {
     #[arg(long, global = true)]
     pub(crate) json: bool,
     /// Use this many threads [default: one per core]
-    #[arg(long, global = true, value_name = "N")]
-    pub(crate) threads: Option<NonZeroU16>,
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
     /// Answer unknown after this much time on a file
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) timeout: Option<Duration>,

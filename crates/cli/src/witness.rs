@@ -62,23 +62,21 @@ fn node(tree: &Tree, path: &[usize]) -> String {
     tree.subtree(path).map(symbol).unwrap_or_default()
 }
 
-/// Adds the rules on these lines, as their file has them.
+/// Adds the rules on these lines, as their file has them. Of many, the last are nearest the fault.
 fn with_rules(mut answer: Answer, lines: &[usize], source: &Source) -> Answer {
-    let mut lines: Vec<usize> = lines.iter().copied().filter(|&line| line > 0).collect();
-    lines.sort_unstable();
-    lines.dedup();
-    let (mut texts, mut next) = (source.lines(), 1);
-    for (at, &line) in lines.iter().take(MOST_RULES).enumerate() {
-        let text = texts.nth(line - std::mem::replace(&mut next, line + 1)).unwrap_or_default();
+    let (earlier, shown) = lines.split_at(lines.len().saturating_sub(MOST_RULES));
+    let mut labels = std::iter::successors(Some("rules"), |_| Some(""));
+    let mut row = |answer: Answer, text: &str| answer.with_row(labels.next().unwrap_or(""), text);
+    if !earlier.is_empty() {
+        answer = row(answer, &format!("{} that --json lists, then", earlier.len()));
+    }
+    for &line in shown.iter().filter(|&&line| line > 0) {
+        let text = source.lines().nth(line - 1).unwrap_or_default();
         let cut = text.floor_char_boundary(MOST_RULE_BYTES);
         let ellipsis = if cut < text.len() { "…" } else { "" };
-        let shown = text[..cut].replace(char::is_control, " ");
-        let row = format!("line {line}: {shown}{ellipsis}");
-        answer =
-            answer.with_row(if at == 0 { "rules" } else { "" }, row.trim_end_matches([':', ' ']));
+        let (colon, shown) =
+            (if cut > 0 { ": " } else { "" }, text[..cut].replace(char::is_control, " "));
+        answer = row(answer, &format!("line {line}{colon}{shown}{ellipsis}"));
     }
-    match lines.len().saturating_sub(MOST_RULES) {
-        0 => answer,
-        more => answer.with_row("", format!("and {more} more; --json lists their lines")),
-    }
+    answer
 }

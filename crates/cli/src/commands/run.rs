@@ -1,5 +1,6 @@
 //! `treeshape run`
 
+use std::fmt::Write;
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -127,13 +128,12 @@ impl Listing<'_> {
         }
         for (first, batch) in (0..).step_by(BATCH).zip(inputs.chunks(BATCH)) {
             let texts = batch.par_iter().map(|input| {
-                let mut all = Vec::new();
-                let ending =
-                    self.one(input, |text| Ok(drop(std::io::Write::write_fmt(&mut all, text))));
+                let mut all = String::new();
+                let ending = self.one(input, |text| all.write_fmt(text).map_err(Failure::wrong));
                 (all, ending)
             });
             for (number, (text, ending)) in (first..).zip(texts.collect::<Vec<_>>()) {
-                sink.bytes(&text)?;
+                sink.text(text)?;
                 conclude(number, ending?, sink)?;
             }
         }

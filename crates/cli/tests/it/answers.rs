@@ -65,6 +65,35 @@ fn json_has_the_promised_fields() {
 }
 
 #[test]
+fn languages_are_printed_as_automata() {
+    let desk = Desk::new();
+    desk.put("double.tt", "q(a(x)) -> a(a(q(x)))\nq(e) -> e\n");
+    desk.put("even.tmb", "Final States p\nTransitions\ne -> p\na(p) -> q\na(q) -> p\n");
+    for (command, language) in [
+        ("domain double.tt", "words.tmb"),
+        ("range double.tt", "even.tmb"),
+        ("preimage mirror.tt --range even.tmb", "even.tmb"),
+    ] {
+        let compared = desk.feed(&format!("automaton equiv - {language}"), &desk.run(command).out);
+        assert_eq!(compared.status, 0, "{command}: {compared:?}");
+    }
+    assert_eq!(desk.run("typecheck double.tt --range even.tmb").status, 0);
+    let witness =
+        desk.run("typecheck guess.tt --range words.tmb --json").json()[0]["witness"].take();
+    assert_eq!(witness, json!({"input": "a(e)", "output": "b(e)"}));
+}
+
+#[test]
+fn of_many_rules_those_nearest_the_fault_are_shown() {
+    let desk = Desk::new();
+    let chain: String = (0..20).map(|at| format!("q{at}(a(x)) -> a(q{}(x))\n", at + 1)).collect();
+    desk.put("deep.tt", chain + "q20(e) -> a(e)");
+    let text = desk.run("check deep.tt").out;
+    assert!(text.contains("1^20:") && text.ends_with("line 21: q20(e) -> a(e)\n"), "{text}");
+    assert!(text.contains("13 that --json lists") && !text.contains("line 13:"), "{text}");
+}
+
+#[test]
 fn the_status_of_a_batch_is_the_gravest() {
     let desk = Desk::new();
     desk.put("hard.tt", state_sets(40));

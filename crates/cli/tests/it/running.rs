@@ -47,6 +47,14 @@ fn many_trees_keep_their_order() {
 }
 
 #[test]
+fn a_file_in_place_of_the_tree_is_pointed_out() {
+    let desk = Desk::new();
+    desk.put("trees.txt", "e");
+    let outcome = desk.run("run id.tt trees.txt");
+    assert!(outcome.status == 2 && outcome.err.contains("--input"), "{outcome:?}");
+}
+
+#[test]
 fn a_very_deep_tree_is_run() {
     let chain = word(1_000_000) + "\n";
     assert!(Desk::new().feed("run id.tt", &chain).out == chain);
