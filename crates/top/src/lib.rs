@@ -10,7 +10,6 @@ mod relabeling;
 mod restrict;
 mod run;
 mod shape;
-mod slices;
 mod space;
 mod stage;
 #[cfg(feature = "serde")]

@@ -88,3 +88,9 @@ impl Transducer for Stage {
         std::slice::from_ref(self)
     }
 }
+
+impl Transducer for [Stage] {
+    fn stages(&self) -> &[Stage] {
+        self
+    }
+}

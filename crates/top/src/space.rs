@@ -82,7 +82,7 @@ impl<'a> Space<'a> {
     /// The type of a sorted set of members, if they share a tree.
     pub(crate) fn type_of(&mut self, set: &[Member]) -> Result<Option<Type>, Limit> {
         let ty = self.explorer.intern(set);
-        if ty.index() == self.samples.step.len() {
+        if ty.index() >= self.samples.step.len() {
             self.explorer.close(self.budget)?;
             self.samples.extend(&self.explorer.typed, self.budget)?;
         }

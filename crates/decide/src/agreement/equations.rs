@@ -200,19 +200,26 @@ impl<'a> Algebra<'a> {
         self.terms.scope(left).join(self.terms.scope(right))
     }
 
-    /// Replaces each atom that links children by one for each of them, given the others' samples.
+    /// Replaces each atom that links children by atoms about single children: one for the child of
+    /// its lone register, given the others' samples, and those that keep the others' registers constant.
     fn separate(&mut self, linked: Equations, samples: &[u32]) -> Result<Rest, Limit> {
-        let mut atoms = Vec::new();
+        let (mut atoms, sample) = (Vec::new(), |child: u32| Some(samples[child as usize]));
         for atom in self.members(linked).to_vec() {
-            let registers = self.terms.variables(&atom, true, self.budget)?;
-            let mut children: Vec<u32> = registers.into_iter().map(|r| place(r).0).collect();
-            children.sort_unstable();
-            children.dedup();
-            for free in children {
-                let fixed = |child| (child != free).then(|| samples[child as usize]);
-                let equation = [self.fix(atom[0], fixed)?, self.fix(atom[1], fixed)?];
-                if !self.terms.cancel(equation, &mut atoms, self.budget)? {
-                    return Ok(Rest::Clash);
+            if self.scope(atom) != Scope::Mixed {
+                atoms.push(atom);
+                continue;
+            }
+            let [lone, term] =
+                if self.terms.is_variable(atom[0]) { atom } else { [atom[1], atom[0]] };
+            if self.fix(lone, sample)? != self.fix(term, sample)? {
+                return Ok(Rest::Clash);
+            }
+            let own = place(self.terms.label(lone)).0;
+            atoms.push([lone, self.fix(term, |child| sample(child).filter(|_| child != own))?]);
+            for other in self.terms.variables(&[term], true, self.budget)? {
+                let other = self.terms.add(other, &[]);
+                if self.terms.scope(other) != Scope::Child(own) {
+                    atoms.push([other, self.fix(other, sample)?]);
                 }
             }
         }

@@ -3,9 +3,9 @@
 //! Each type has *registers*: the output of each slot, and the shape of the input. A step defines
 //! its type's registers as terms over those of its children. The question is an equation between two
 //! registers of the roots, and it is pushed down: substitute a step's definitions, cancel equal
-//! symbols, and demand what remains of the children. An equation that links several children is
-//! demanded of each in turn, with the others fixed to their samples; that loses nothing, since
-//! independent values can only be linked if they are constant.
+//! symbols, and demand what remains of the children. An equation `register = term` that
+//! links several children is demanded of the register's child, with the others fixed to their
+//! samples. Since they vary independently of it, their registers in the term must be constant.
 //!
 //! A type takes on a demand only if its earlier ones do not imply it. Each binds another register,
 //! so a type takes on at most as many as it has registers. If no symbols ever clash, the demands

@@ -10,10 +10,11 @@
 
 mod equivalence;
 
+use itertools::Itertools;
 use treeshape_top::Kind;
-use treeshape_top::raw::{Labels, Runner, Stage, explore};
+use treeshape_top::raw::{Labels, RunBuilder, Runner, Stage, Step, explore};
 use treeshape_tree::raw::Set;
-use treeshape_tree::{Budget, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
 pub use equivalence::{difference_at, equivalence};
 
@@ -43,6 +44,9 @@ pub(crate) fn functionality(
     if has_no_choice(stage) {
         return Ok(Verdict::Holds);
     }
+    if let Some(witness) = small_ambiguity(stage, budget)? {
+        return Ok(Verdict::Fails(witness));
+    }
     // Two shapes are two outputs, and far fewer epsilon rules are left to inline without labels.
     let passes = [Labels::Erased, Labels::Kept];
     for &labels in &passes[usize::from(!stage.has_epsilon_rules())..] {
@@ -62,6 +66,33 @@ pub(crate) fn functionality(
         return replayed(witness).map(Verdict::Fails);
     }
     Ok(Verdict::Holds)
+}
+
+/// Runs the stage on a few small inputs. One with many choices usually has two outputs there, while
+/// two copies of it side by side have a transition for every pair of its rules.
+fn small_ambiguity(stage: &Stage, budget: &Budget) -> Result<Option<TwoOutputs>, Limit> {
+    /// The steps at the root that are tried, each above the samples of its children.
+    const TRIED: usize = 32;
+    let typed = explore(&[stage], Labels::Erased, budget)?;
+    let (samples, steps) = (typed.samples(budget)?, typed.steps_by_parent());
+    let size = |&step: &Step| {
+        typed
+            .children(step)
+            .iter()
+            .map(|child| samples.size[child.index()])
+            .fold(1, u64::saturating_add)
+    };
+    let at_root = typed.roots.iter().flat_map(|root| &steps[root.index()]).copied();
+    let at_root = at_root.filter(|&step| samples.allow(&typed, step)).sorted_by_key(size);
+    let (runner, mut runs) = (Runner::new(stage), RunBuilder::new(&typed, &samples));
+    for step in at_root.take(TRIED) {
+        runs.start(step);
+        let input = typed.input_of(&runs.run);
+        if let Some((one, other)) = runner.outputs(&input, budget).next_tuple() {
+            return Ok(Some(TwoOutputs::new(input, [one?, other?])));
+        }
+    }
+    Ok(None)
 }
 
 /// Whether the left sides alone show that no input has two runs.

@@ -23,6 +23,13 @@ pub struct Provisional {
     pub output: Tree,
 }
 
+impl Provisional {
+    #[doc(hidden)]
+    pub fn new(states: Vec<String>, output: Tree) -> Self {
+        Self { states, output }
+    }
+}
+
 impl Top {
     /// The state sequence and provisional output at a path, in the run that always takes the first
     /// rule that leads to an output. `None` if the input has no output, or no such node.

@@ -16,13 +16,15 @@
 
 mod guess;
 mod split;
+mod take_over;
 mod task;
 mod tidy;
 
-use treeshape_tree::raw::{Few, Interner, Lists, Map, Node, to_u32};
+use treeshape_tree::raw::{Few, Interner, Map, Node, to_u32};
 use treeshape_tree::{Budget, Limit, Symbol};
 
 use self::guess::Guesses;
+use self::take_over::{linear_types, relabels};
 use self::task::Task;
 pub use self::tidy::tidy;
 use crate::space::{Piece, Space};
@@ -55,6 +57,8 @@ fn construct(stage: &Stage, linear: bool, budget: &Budget) -> Result<Stage, Limi
         guesses: Guesses::default(),
         tasks: Interner::default(),
         types: Vec::new(),
+        plain: Vec::new(),
+        taken_over: Map::default(),
         result: Typed::new(members.input.clone(), members.output.clone()),
     };
     for root in &members.roots {
@@ -78,33 +82,6 @@ fn construct(stage: &Stage, linear: bool, budget: &Budget) -> Result<Stage, Limi
     Ok(Stage { closed: stage.closed, ..tidy::named(result, naming, budget)? })
 }
 
-/// For each type, whether it and all below it have one slot, whose rules use each child once.
-fn linear_types(space: &Space<'_>) -> Result<Vec<bool>, Limit> {
-    let typed = space.typed();
-    let mut calls: Vec<usize> = Vec::new();
-    for node in typed.terms.nodes() {
-        let own = usize::from(matches!(typed.terms.label(node), Op::Call { .. }));
-        let below = typed.terms.children(node).iter();
-        calls.push(below.fold(own, |sum, child| sum.saturating_add(calls[child.index()])));
-    }
-    // With one slot in each child, as many calls as children means one call on each.
-    let once = |step| calls[typed.sides(step)[0].index()] == typed.children(step).len();
-    let is_linear = |&ty: &Type| typed.slots(ty).len() == 1 && space.steps(ty).all(once);
-    let mut todo: Vec<Type> = typed.types().filter(|ty| !is_linear(ty)).collect();
-    let edges = typed.types().flat_map(|ty| space.steps(ty)).flat_map(|step| {
-        typed.children(step).iter().map(move |child| (child.index(), typed.parent(step)))
-    });
-    let parents = Lists::grouped(typed.types().len(), edges);
-    let mut linear = vec![true; parents.len()];
-    while let Some(ty) = todo.pop() {
-        space.budget.check()?;
-        if std::mem::replace(&mut linear[ty.index()], false) {
-            todo.extend(&parents[ty.index()]);
-        }
-    }
-    Ok(linear)
-}
-
 struct Builder<'a> {
     space: Space<'a>,
     /// For the linear form, the [`linear_types`].
@@ -114,6 +91,10 @@ struct Builder<'a> {
     tasks: Interner<Task>,
     /// The type of each task in `space`.
     types: Vec<Type>,
+    /// For each type of `space`, its [`plain_state`](Self::plain_state), once that has been asked for.
+    plain: Vec<Option<Type>>,
+    /// The right-hand side in `result` for each term of the templates that was taken over.
+    taken_over: Map<Node, Node>,
     /// One type for each task, whose only slot has the task's number for its state.
     result: Typed,
 }
@@ -129,12 +110,6 @@ struct Site {
 }
 
 impl Builder<'_> {
-    /// Whether the rules of the source serve for a task as they are.
-    fn is_taken_over(&self, task: &Task, ty: Type) -> bool {
-        let linear = self.linear.as_ref().and_then(|linear| linear.get(ty.index()));
-        linear == Some(&true) && task.sole_writer(&self.space).is_some()
-    }
-
     /// The state for a task, given but for its checkers, which are those of its type.
     fn state(&mut self, mut task: Task, ty: Type) -> Type {
         let writers = self.space.typed().slots(ty).len();
@@ -157,9 +132,14 @@ impl Builder<'_> {
 
     /// The state that writes the output of a type's only slot.
     fn plain_state(&mut self, ty: Type) -> Type {
+        self.plain.resize(self.plain.len().max(ty.index() + 1), None);
+        if let Some(state) = self.plain[ty.index()] {
+            return state;
+        }
         let member = self.space.explorer.set(ty)[0];
         let call = self.space.terms.add(Piece::Call { child: 0, member }, &[]);
-        self.state(self.writing(call), ty)
+        let state = self.state(self.writing(call), ty);
+        *self.plain[ty.index()].insert(state)
     }
 
     /// Adds the rules of a state.
@@ -167,6 +147,7 @@ impl Builder<'_> {
         let (members, budget) = (self.space.members, self.space.budget);
         let task = self.tasks[state.index()].clone();
         let taken_over = self.is_taken_over(&task, self.types[state.index()]);
+        let in_step = task.lag == 0 && task.sole_writer(&self.space).is_some();
         let calls = task.calls(&self.space)?;
         let (mut choosing, numbers) = self.space.independent(&calls, |_, writer| writer)?;
         let (in_pattern, in_constants) = numbers.split_at(numbers.len() - task.constants.len());
@@ -182,7 +163,7 @@ impl Builder<'_> {
             chooser.for_each(members, &options, rank, budget, |chosen, sets| {
                 let Some(children) = self.space.types_of(sets)? else { return Ok(()) };
                 let site = Site { state, symbol, children, constants: Vec::new() };
-                if taken_over {
+                if taken_over || in_step && relabels(members, &chosen[0]) {
                     self.take_over(&site, &chosen[0]);
                     return Ok(());
                 }
@@ -207,22 +188,6 @@ impl Builder<'_> {
             }
         }
         Ok(())
-    }
-
-    fn take_over(&mut self, site: &Site, rule: &Move) {
-        let templates = &self.space.members.templates;
-        let side =
-            self.result.terms.import(
-                templates,
-                rule.template,
-                &mut Map::default(),
-                |op| match op {
-                    Op::Call { child, .. } => Op::Call { child, slot: 0 },
-                    symbol => symbol,
-                },
-            );
-        let children: Few<Type> = site.children.iter().map(|&ty| self.plain_state(ty)).collect();
-        self.result.add_step(site.state, site.symbol, &children, &[side]);
     }
 
     /// Adds the rule that writes `labels`, each above the next and the last above the children's

@@ -42,19 +42,32 @@ impl Samples {
         self.steps = typed.steps().len();
         self.step.resize(old_types + count, None);
         self.size.resize(old_types + count, u64::MAX);
+        // Leaves are as small as can be. Their types, often most of all, need no queue.
+        let mut settled = vec![false; count];
         let steps = (old_steps..self.steps).map(Step::new);
-        let uses = steps.clone().flat_map(|step| {
-            let children = typed.children(step).iter();
-            children.filter_map(move |child| Some((child.index().checked_sub(old_types)?, step)))
-        });
-        let uses = Lists::grouped(count, uses);
-        let lacking = |step: Step| {
-            let lacks = |ty: &&Type| ty.index() >= old_types || self.step[ty.index()].is_none();
-            typed.children(step).iter().filter(lacks).count() as u32
-        };
-        let mut waiting: Vec<u32> = steps.clone().map(lacking).collect();
-        let mut ready: Vec<Step> = steps.filter(|s| waiting[s.index() - old_steps] == 0).collect();
-        let (mut queue, mut settled) = (BinaryHeap::new(), vec![false; count]);
+        for step in steps.clone().filter(|&step| typed.children(step).is_empty()) {
+            let parent = typed.parent(step);
+            if !std::mem::replace(&mut settled[parent.index() - old_types], true) {
+                (self.step[parent.index()], self.size[parent.index()]) = (Some(step), 1);
+                self.order.push(parent);
+            }
+        }
+        let (mut waiting, mut uses) = (vec![0; self.steps - old_steps], Vec::new());
+        let (mut ready, mut queue) = (Vec::new(), BinaryHeap::new());
+        for step in steps.filter(|&step| !settled[typed.parent(step).index() - old_types]) {
+            budget.check()?;
+            let waiting: &mut u32 = &mut waiting[step.index() - old_steps];
+            for child in typed.children(step) {
+                match child.index().checked_sub(old_types) {
+                    Some(new) if !settled[new] => uses.push((new, step)),
+                    None if self.step[child.index()].is_none() => {}
+                    _ => continue,
+                }
+                *waiting += 1;
+            }
+            ready.extend((*waiting == 0).then_some(step));
+        }
+        let uses = Lists::grouped(count, uses.iter().copied());
         loop {
             for step in ready.drain(..) {
                 let parent = typed.parent(step).index();
@@ -82,7 +95,8 @@ impl Samples {
     /// Whether all children of a step have trees.
     #[inline]
     pub fn allow(&self, typed: &Typed, step: Step) -> bool {
-        typed.children(step).iter().all(|child| self.step[child.index()].is_some())
+        let has_tree = |child: &Type| self.step[child.index()].is_some();
+        self.order.len() == self.step.len() || typed.children(step).iter().all(has_tree)
     }
 }
 

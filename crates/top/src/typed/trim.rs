@@ -12,7 +12,7 @@ impl Typed {
         let has_tree = |ty: &Type| samples.step[ty.index()].is_some();
         let mut roots = std::mem::take(&mut self.roots);
         roots.retain(has_tree);
-        let usable = |step: &Step| self.children(*step).iter().all(has_tree);
+        let usable = |step: &Step| samples.allow(&self, *step);
         let steps = self.steps_by_parent();
         let (mut used, mut todo) = (vec![false; steps.len()], roots.clone());
         while let Some(ty) = todo.pop() {
