@@ -1,0 +1,3 @@
+//! Tests of the normal forms, and of the decisions that they rest on.
+
+mod top;
