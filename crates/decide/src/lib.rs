@@ -1,4 +1,4 @@
-//! Exact decision procedures for tree transducers.
+#![doc = include_str!("../README.md")]
 
 mod agreement;
 mod decide;
@@ -11,6 +11,10 @@ mod words;
 
 pub use decide::Decide;
 pub use pipeline::{Growth, Sample};
+pub use treeshape_automata::Automaton;
+pub use treeshape_mtt::{Mtt, Pipeline};
+pub use treeshape_top::{BottomUp, Top, Transducer};
+pub use treeshape_tree::{Alphabet, Budget, Limit, ParseError, Tree, Verdict};
 pub use typecheck::TypeWitness;
 pub use unknown::Unknown;
 pub use witness::{Difference, ShapeWitness, Side, TwoOutputs};

@@ -1,20 +1,4 @@
-//! Normal forms of shape-preserving tree transducers, and equivalence through them.
-//!
-//! ```
-//! use treeshape_normalize::{equivalence, relabeling};
-//! use treeshape_top::Top;
-//! use treeshape_tree::Budget;
-//!
-//! let copying: Top = "q(a(x)) -> b(f(left(x), right(x)))
-//!                     q(e) -> e
-//!                     left(f(x1, x2)) -> q(x1)
-//!                     right(f(x1, x2)) -> q(x2)".parse()?;
-//! let budget = Budget::default();
-//! let normal = relabeling(&copying, &budget)?;
-//! assert!(normal.to_string().contains("q(a(x)) -> b(left_right(x))"));
-//! assert!(equivalence(&copying, &normal, &budget)?.holds());
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod compose;
 mod deterministic;
@@ -33,4 +17,8 @@ pub use error::NormalizeError;
 pub use explain::Explanation;
 pub use marking::{delay_marking, prefix_marking};
 pub use one_to_one::{OneToOne, one_to_one};
-pub use treeshape_top::Relabeling;
+pub use treeshape_automata::Automaton;
+pub use treeshape_decide::{Decide, Difference, ShapeWitness, Side, Unknown};
+pub use treeshape_mtt::{Mtt, Pipeline};
+pub use treeshape_top::{BottomUp, Relabeling, Top, Transducer};
+pub use treeshape_tree::{Alphabet, Budget, Limit, ParseError, Tree, Verdict};

@@ -1,4 +1,4 @@
-//! Top-down and bottom-up tree transducers.
+#![doc = include_str!("../README.md")]
 
 mod analysis;
 mod epsilon;
@@ -25,6 +25,8 @@ pub use model::{BottomUp, Top, Transducer};
 pub use relabeling::{NotRelabeling, Relabeling};
 pub use run::Outputs;
 pub use stage::Kind;
+pub use treeshape_automata::Automaton;
+pub use treeshape_tree::{Alphabet, Budget, Limit, ParseError, Tree};
 
 /// What the treeshape crates share below their interfaces. Not part of the stable interface.
 #[doc(hidden)]
