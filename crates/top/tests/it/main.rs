@@ -1,3 +1,4 @@
 //! Tests of top-down and bottom-up transducers.
 
+mod running;
 mod text;
