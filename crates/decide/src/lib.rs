@@ -3,6 +3,8 @@
 mod agreement;
 mod decide;
 mod pipeline;
+#[cfg(feature = "serde")]
+mod stored;
 mod top;
 mod typecheck;
 mod unknown;

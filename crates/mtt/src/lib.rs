@@ -8,6 +8,8 @@ mod passes;
 mod pipeline;
 mod pump;
 mod run;
+#[cfg(feature = "serde")]
+mod stored;
 mod strictness;
 
 pub use compose::Evaluator;

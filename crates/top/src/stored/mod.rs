@@ -11,7 +11,7 @@ use treeshape_tree::Alphabet;
 use treeshape_tree::raw::{Rows, Text, to_u32};
 
 use crate::stage::{Kind, Label, Stage};
-use crate::{BottomUp, Top, Transducer};
+use crate::{BottomUp, Relabeling, Top, Transducer};
 
 /// The first number of a row of terms.
 const SYMBOL: u32 = 0;
@@ -112,7 +112,7 @@ impl<'de> Deserialize<'de> for Stage {
 }
 
 macro_rules! stored_as_its_stage {
-    ($name:ident, $kind:literal) => {
+    ($name:ident, $wrap:expr) => {
         impl Serialize for $name {
             fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
                 self.stages()[0].serialize(out)
@@ -121,12 +121,15 @@ macro_rules! stored_as_its_stage {
 
         impl<'de> Deserialize<'de> for $name {
             fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-                let other_kind = || D::Error::custom(concat!("expected a stage of kind ", $kind));
-                Self::from_stage(Stage::deserialize(from)?).ok_or_else(other_kind)
+                $wrap(Stage::deserialize(from)?).map_err(D::Error::custom)
             }
         }
     };
 }
 
-stored_as_its_stage!(Top, "top");
-stored_as_its_stage!(BottomUp, "bottom-up");
+stored_as_its_stage!(Top, |it| Top::from_stage(it).ok_or("expected a `top` stage"));
+stored_as_its_stage!(BottomUp, |it| BottomUp::from_stage(it).ok_or("expected a `bottom-up` stage"));
+stored_as_its_stage!(Relabeling, |it: Stage| match it.kind {
+    Kind::Top => Relabeling::from_stage(it).map_err(|error| error.to_string()),
+    _ => Err("a relabeling is a `top` stage".to_owned()),
+});

@@ -1,0 +1,41 @@
+//! Mtts and pipelines for serde. Reading one checks it as reading its text does.
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use treeshape_top::Transducer;
+use treeshape_top::raw::Stage;
+use treeshape_tree::Budget;
+
+use crate::pipeline::check_stages;
+use crate::{Mtt, Pipeline};
+
+impl Serialize for Mtt {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(out)
+    }
+}
+
+impl<'de> Deserialize<'de> for Mtt {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let mut stages = [Stage::deserialize(from)?];
+        check_stages(&mut stages, &Budget::default()).map_err(D::Error::custom)?;
+        let [stage] = stages;
+        Mtt::from_stage(stage).ok_or_else(|| D::Error::custom("expected a stage of kind mtt"))
+    }
+}
+
+impl Serialize for Pipeline {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        self.stages().serialize(out)
+    }
+}
+
+impl<'de> Deserialize<'de> for Pipeline {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let stages = Vec::<Stage>::deserialize(from)?;
+        if stages.is_empty() {
+            return Err(D::Error::custom("a pipeline needs at least one stage"));
+        }
+        Pipeline::from_stages(stages, &Budget::default()).map_err(D::Error::custom)
+    }
+}
