@@ -2,15 +2,14 @@
 
 use treeshape_automata as automata;
 use treeshape_tree::Symbol;
-use treeshape_tree::raw::{MOST_CHILDREN, Node, Rows, Text, ensure, numbered};
+use treeshape_tree::raw::{Loader, MOST_CHILDREN, Node, Rows, Text, ensure, numbered};
 
 use super::{CALL, PARAMETER, SYMBOL, Stored};
 use crate::stage::{Kind, Label, Rule, Stage, State};
 
-/// A stored term, with the numbers of input children and of parameters that a rule needs for it.
+/// The numbers of input children and of parameters that a rule must have to use a term.
 #[derive(Clone, Copy)]
-struct Term {
-    node: Node,
+struct Needs {
     children: u16,
     parameters: u16,
 }
@@ -25,8 +24,11 @@ impl Stored<'_> {
         if let Some((any, labels)) = &self.wildcards {
             add_wildcards(&mut stage, *any, labels)?;
         }
-        let terms = add_terms(&mut stage, &self.terms)?;
-        add_rules(&mut stage, &self.rules, &terms)?;
+        let mut loader = Loader::new(self.terms.len());
+        let needs = load_terms(&stage, &self.terms, &mut loader)?;
+        let (terms, node) = loader.finish();
+        stage.terms = terms;
+        add_rules(&mut stage, &self.rules, &needs, node)?;
         for (state, Text(note)) in self.notes {
             let state = State::new(numbered("state", state, stage.ranks.len())?);
             stage.notes.push((state, note.into_owned()));
@@ -41,6 +43,7 @@ impl Stored<'_> {
 
 fn add_states(stage: &mut Stage, names: &[Text<'_>], roots: &[u32]) -> Result<(), String> {
     ensure(names.len() == stage.ranks.len(), "each state needs its number of parameters")?;
+    stage.names.reserve(names.len());
     for (number, Text(name)) in names.iter().enumerate() {
         if stage.names.intern(name) != number {
             return Err(format!("the state {name:?} is listed twice"));
@@ -74,8 +77,12 @@ fn add_wildcards(stage: &mut Stage, any: u32, labels: &[(Text<'_>, u32)]) -> Res
     Ok(())
 }
 
-fn add_terms(stage: &mut Stage, rows: &Rows<'_>) -> Result<Vec<Term>, String> {
-    let (mut terms, mut below) = (Vec::<Term>::with_capacity(rows.len()), Vec::new());
+fn load_terms(
+    stage: &Stage,
+    rows: &Rows<'_>,
+    loader: &mut Loader<Label>,
+) -> Result<Vec<Needs>, String> {
+    let mut terms = Vec::<Needs>::with_capacity(rows.len());
     rows.read("term", |[tag, number], rest| {
         let (mut children, mut parameters) = (0, 0);
         let (label, rank, rest) = match (tag, rest) {
@@ -96,20 +103,24 @@ fn add_terms(stage: &mut Stage, rows: &Rows<'_>) -> Result<Vec<Term>, String> {
             _ => return Err("there is no symbol, call or parameter".to_owned()),
         };
         ensure(rest.len() == rank, "the children do not fit the rank")?;
-        below.clear();
+        loader.push(label, rest).map_err(|child| format!("there is no earlier term {child}"))?;
         for &child in rest {
-            let child = terms[numbered("earlier term", child, terms.len())?];
-            below.push(child.node);
+            let child = terms[child as usize];
             (children, parameters) =
                 (child.children.max(children), child.parameters.max(parameters));
         }
-        terms.push(Term { node: stage.terms.add(label, &below), children, parameters });
+        terms.push(Needs { children, parameters });
         Ok(())
     })?;
     Ok(terms)
 }
 
-fn add_rules(stage: &mut Stage, rows: &Rows<'_>, terms: &[Term]) -> Result<(), String> {
+fn add_rules(
+    stage: &mut Stage,
+    rows: &Rows<'_>,
+    needs: &[Needs],
+    node: impl Fn(usize) -> Node,
+) -> Result<(), String> {
     let bottom_up = stage.kind == Kind::BottomUp;
     let guard_states = if bottom_up { stage.ranks.len() } else { stage.look_ahead.states().len() };
     stage.rules.reserve(rows.len());
@@ -119,11 +130,12 @@ fn add_rules(stage: &mut Stage, rows: &Rows<'_>, terms: &[Term]) -> Result<(), S
             Rows::NULL if stage.kind == Kind::Top => None,
             _ => Some(Symbol::new(numbered("input symbol", symbol, stage.input().len())?)),
         };
-        let term = terms[numbered("term", term, terms.len())?];
+        let term = numbered("term", term, needs.len())?;
+        let (side, needs) = (node(term), needs[term]);
         let rank = symbol.map_or(1, |symbol| stage.input().rank(symbol));
         ensure(guards.len() == rank, "there is not one guard for each child")?;
-        ensure(usize::from(term.children) <= rank, "a call reads a child that is not there")?;
-        let bound = u32::from(term.parameters) <= stage.ranks[state];
+        ensure(usize::from(needs.children) <= rank, "a call reads a child that is not there")?;
+        let bound = u32::from(needs.parameters) <= stage.ranks[state];
         ensure(bound, "the right side has a parameter that the state lacks")?;
         for &guard in guards.iter().filter(|&&guard| bottom_up || guard != Rows::NULL) {
             numbered("guard state", guard, guard_states)?;
@@ -133,10 +145,10 @@ fn add_rules(stage: &mut Stage, rows: &Rows<'_>, terms: &[Term]) -> Result<(), S
                 Label::Call { state, child } => guards[child as usize] as usize == state.index(),
                 _ => true,
             };
-            let all_fit = stage.terms.subterms(&[term.node]).into_iter().all(fits);
+            let all_fit = stage.terms.subterms(&[side]).into_iter().all(fits);
             ensure(all_fit, "a variable has another state than the left side gives it")?;
         }
-        let rule = Rule { state: State::new(state), symbol, side: term.node, line };
+        let rule = Rule { state: State::new(state), symbol, side, line };
         stage.add_rule(rule, guards.iter().map(|&guard| (guard != Rows::NULL).then_some(guard)));
         Ok(())
     })

@@ -5,10 +5,13 @@
 //! of which it is the newest child. Only the other parents go into the hash table, which keeps the
 //! table small, and the cache warm, while a large tree without repeats is built.
 
+mod loader;
+
 use std::hash::Hash;
 
 use hashbrown::HashTable;
 
+pub use self::loader::Loader;
 use super::{Few, Map, Set, hash, to_u32};
 
 crate::id! {
@@ -24,6 +27,8 @@ pub struct Forest<L> {
     children: Vec<Node>,
     /// Terms with their hashes, so that growing the table does not visit them.
     table: HashTable<(Node, u32)>,
+    /// The terms that a [`Loader`] has left out of the table for now.
+    unindexed: Vec<Node>,
 }
 
 /// All that a look-up needs of a term but its children, in one line of the cache.
@@ -38,7 +43,12 @@ struct Entry<L> {
 
 impl<L> Default for Forest<L> {
     fn default() -> Self {
-        Self { entries: Vec::new(), children: Vec::new(), table: HashTable::new() }
+        Self {
+            entries: Vec::new(),
+            children: Vec::new(),
+            table: HashTable::new(),
+            unindexed: Vec::new(),
+        }
     }
 }
 
@@ -60,6 +70,9 @@ impl<L: Copy + Eq + Hash> Forest<L> {
             Some((newest, Node(0))) => self.entries[newest].first_parent = next,
             Some((_, first)) if is_it(self, first) => return first,
             _ => {
+                if !self.unindexed.is_empty() {
+                    self.index_loaded();
+                }
                 let hash = hash((label, below)) as u32;
                 let same = |&(node, known): &(Node, u32)| known == hash && is_it(self, node);
                 if let Some(&(node, _)) = self.table.find(widened(hash), same) {

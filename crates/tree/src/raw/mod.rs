@@ -8,7 +8,7 @@ mod names;
 mod recurse;
 mod scc;
 
-pub use forest::{Forest, Node};
+pub use forest::{Forest, Loader, Node};
 pub use id::to_u32;
 pub use interner::{Interner, ListInterner};
 pub use lists::Lists;

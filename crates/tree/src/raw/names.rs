@@ -76,6 +76,12 @@ impl Names {
         id
     }
 
+    /// Makes room for this many more names.
+    pub fn reserve(&mut self, more: usize) {
+        self.ends.reserve(more);
+        self.table.reserve(more, |(key, _)| key.hash());
+    }
+
     /// Adds a name that is new: `wanted` itself, or else `wanted` with a numeric suffix.
     pub fn fresh(&mut self, wanted: &str) -> usize {
         let next = self.len();

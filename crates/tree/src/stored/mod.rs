@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use self::names::Text;
 pub use self::rows::Rows;
-use crate::raw::{Forest, MOST_CHILDREN, Node, to_u32};
+use crate::raw::{Loader, MOST_CHILDREN, to_u32};
 use crate::{Alphabet, Symbol, Tree};
 
 /// Fails with this problem unless a condition holds.
@@ -80,20 +80,18 @@ impl Serialize for Tree {
 impl<'de> Deserialize<'de> for Tree {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         let Stored { alphabet, nodes: rows } = Stored::deserialize(from)?;
-        let (mut forest, mut nodes) = (Forest::default(), Vec::<Node>::with_capacity(rows.len()));
-        let mut below = Vec::new();
+        let mut loader = Loader::new(rows.len());
         let read = rows.read("node", |[symbol], children| {
             let symbol = Symbol::new(numbered("symbol", symbol, alphabet.len())?);
             ensure(children.len() == alphabet.rank(symbol), "its children do not fit its rank")?;
-            below.clear();
-            for &child in children {
-                below.push(nodes[numbered("earlier node", child, nodes.len())?]);
-            }
-            nodes.push(forest.add(symbol, &below));
-            Ok(())
+            loader
+                .push(symbol, children)
+                .map_err(|child| format!("there is no earlier node {child}"))
         });
         read.map_err(D::Error::custom)?;
-        let root = nodes.pop().ok_or_else(|| D::Error::custom("a tree needs at least one node"))?;
-        Ok(Tree::from_parts(alphabet, forest, root))
+        let empty = || D::Error::custom("a tree needs at least one node");
+        let (last, (forest, node)) =
+            (rows.len().checked_sub(1).ok_or_else(empty)?, loader.finish());
+        Ok(Tree::from_parts(alphabet, forest, node(last)))
     }
 }

@@ -1,0 +1,78 @@
+//! Filling a forest with stored terms, which should already be distinct.
+//!
+//! Their hashes are sorted once to make sure of that, which is far quicker than a look-up for each.
+//! The hash table is only built if someone later adds to the forest.
+
+use std::hash::Hash;
+
+use super::{Entry, Forest, Node, widened};
+use crate::raw::{Few, hash, to_u32};
+
+/// A forest whose terms are numbered in the order in which they come.
+pub struct Loader<L> {
+    forest: Forest<L>,
+    /// The hashes of the terms that belong in the table.
+    hashes: Vec<u64>,
+    has_repeat: bool,
+}
+
+impl<L: Copy + Eq + Hash> Loader<L> {
+    /// Makes room for this many terms.
+    pub fn new(terms: usize) -> Self {
+        let mut forest = Forest::default();
+        forest.entries.reserve(terms);
+        forest.children.reserve(2 * terms);
+        Self { forest, hashes: Vec::new(), has_repeat: false }
+    }
+
+    /// Appends a term. Fails with a child that is not the number of an earlier term.
+    #[inline]
+    pub fn push(&mut self, label: L, children: &[u32]) -> Result<(), u32> {
+        let forest = &mut self.forest;
+        let (next, newest) = (Node::new(forest.len()), children.iter().copied().max());
+        if let Some(newest) = newest.filter(|&newest| newest >= next.0) {
+            return Err(newest);
+        }
+        children.iter().for_each(|&child| forest.children.push(Node(child)));
+        let end = to_u32(forest.children.len());
+        forest.entries.push(Entry { label, end, first_parent: Node(0) });
+        match newest.map(|newest| &mut forest.entries[newest as usize].first_parent) {
+            Some(first @ Node(0)) => *first = next,
+            first => {
+                let first = first.copied();
+                let parts = |node| (forest.label(node), forest.children(node));
+                self.has_repeat |= first.is_some_and(|first| parts(first) == parts(next));
+                self.hashes.push(hash(parts(next)));
+                forest.unindexed.push(next);
+            }
+        }
+        Ok(())
+    }
+
+    /// The forest, and what became of each number.
+    pub fn finish(mut self) -> (Forest<L>, impl Fn(usize) -> Node) {
+        self.hashes.sort_unstable();
+        let mut merged = Vec::new();
+        if self.has_repeat || self.hashes.windows(2).any(|pair| pair[0] == pair[1]) {
+            let stored = std::mem::take(&mut self.forest);
+            for node in stored.nodes() {
+                let below: Few<Node> =
+                    stored.children(node).iter().map(|it| merged[it.index()]).collect();
+                merged.push(self.forest.add(stored.label(node), &below));
+            }
+        }
+        (self.forest, move |number| merged.get(number).copied().unwrap_or(Node::new(number)))
+    }
+}
+
+impl<L: Copy + Eq + Hash> Forest<L> {
+    /// Puts the loaded terms into the table.
+    #[cold]
+    pub(super) fn index_loaded(&mut self) {
+        self.table.reserve(self.unindexed.len(), |&(_, hash)| widened(hash));
+        for node in std::mem::take(&mut self.unindexed) {
+            let hash = hash((self.label(node), self.children(node))) as u32;
+            self.table.insert_unique(widened(hash), (node, hash), |&(_, hash)| widened(hash));
+        }
+    }
+}
