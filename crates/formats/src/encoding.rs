@@ -73,7 +73,7 @@ fn named(label: &str) -> Result<&'static Encoding, DecodeError> {
 fn without_mark(bytes: &[u8]) -> &'static Encoding {
     let pairs = bytes.as_chunks::<2>().0.iter().take(512);
     let [high, low] = [0, 1].map(|half| pairs.clone().filter(|pair| pair[half] == 0).count());
-    match high.max(low) * 8 > pairs.len() {
+    match high.max(low) * 8 > pairs.len() && !pairs.clone().any(|pair| *pair == [0, 0]) {
         true if high > low => UTF_16BE,
         true => UTF_16LE,
         false => UTF_8,

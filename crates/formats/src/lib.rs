@@ -1,4 +1,4 @@
-//! Tiburon, JSON, binary, DOT, LaTeX and SVG for trees, automata and transducers.
+#![doc = include_str!("../README.md")]
 
 mod detect;
 mod dot;
@@ -13,6 +13,9 @@ mod write;
 pub use encoding::{DecodeError, decode};
 pub use picture::{svg, terminal};
 pub use read::{Document, Object, ReadError, read};
+pub use treeshape_automata::Automaton;
+pub use treeshape_mtt::Pipeline;
+pub use treeshape_tree::{Budget, Diagnostic, Limit, ParseError, Tree};
 pub use write::{Format, Subject, WriteError, Written, write};
 
 /// What the treeshape crates share below their interfaces. Not part of the stable interface.

@@ -9,6 +9,7 @@ use treeshape_top::raw::Stage;
 use treeshape_tree::raw::MOST_BYTES;
 use treeshape_tree::{Budget, Limit, Tree};
 
+use crate::detect::{Look, detect};
 use crate::read::{Content, Object};
 use crate::{dot, latex, stored, tiburon};
 
@@ -130,7 +131,7 @@ pub fn write(subject: Subject<'_>, format: Format, budget: &Budget) -> Result<Wr
         (Format::Timbuk, View::Trees(_) | View::Stages(_)) => {
             return unsupported("Timbuk holds automata, not trees or transducers");
         }
-        (Format::Tt, View::Trees(trees)) => trees.iter().try_for_each(|it| writeln!(page, "{it}")),
+        (Format::Tt, View::Trees(trees)) => terms(trees, &mut page),
         (Format::Tt, View::Stages(stages)) => {
             within_text_limit(stages.iter().map(Stage::printed_nodes))?;
             let mut stages = stages.iter().enumerate();
@@ -146,6 +147,15 @@ pub fn write(subject: Subject<'_>, format: Format, budget: &Budget) -> Result<Wr
         (Err(fmt::Error), Some(error)) => Err(error),
         (Err(fmt::Error), None) => unsupported("formatting failed"),
     }
+}
+
+fn terms(trees: &[Tree], page: &mut Page<'_>) -> fmt::Result {
+    trees.iter().try_for_each(|tree| writeln!(page, "{tree}"))?;
+    // A first label such as `%`, `{` or `Ops` would announce another format.
+    if detect(&page.text) != Look::Unclear {
+        page.text.insert_str(0, "// trees\n");
+    }
+    Ok(())
 }
 
 /// Refuses at once to spell out shared terms that are too many nodes for a text that can be read.
