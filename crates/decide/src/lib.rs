@@ -26,7 +26,7 @@ pub use witness::{Difference, ShapeWitness, Side, TwoOutputs};
 pub mod raw {
     pub use crate::agreement::{Proof, SHAPE, shape_proof};
     pub use crate::pipeline::{
-        Effort, Fused, Goal, Head, decide_equivalence, decide_shapes, or_search, search_difference,
+        Effort, Fused, Goal, decide_equivalence, decide_shapes, or_search, search_difference,
     };
     pub use crate::pipeline::{
         difference_at as pipeline_difference_at, equivalence as pipeline_equivalence,

@@ -16,7 +16,7 @@ use super::or_search;
 use super::search::{Effort, Search, rounds};
 use super::trail::relates;
 use crate::top::replayed;
-use crate::{Difference, Side, TwoOutputs, Unknown, agreement, words};
+use crate::{Decide, Difference, Side, TwoOutputs, Unknown, agreement, words};
 
 /// Where two forms write different outputs.
 enum Disagreement {
@@ -137,17 +137,7 @@ pub fn decide_equivalence(
         failure.map_or(Ok(None), Err)
     };
     let fails = |difference| replayed(difference).map(|found| Some(Verdict::Fails(found)));
-    let [left, right] = sides.map(|stages| {
-        let (f, form) = Fused::new(stages, Goal::Shapes, budget)?;
-        Ok::<_, Unknown>(
-            f.plain(
-                form.map_err(|_| Unknown::Undecided("no linear size increase".into()))?,
-                budget,
-            )?
-            .typed
-            .domain(budget)?,
-        )
-    });
+    let [left, right] = sides.map(|stages| stages.domain(budget));
     if let Verdict::Fails(input) = left?.equivalent_to(&right?, budget)? {
         return fails(separate(&input)?);
     }

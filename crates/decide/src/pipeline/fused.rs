@@ -8,9 +8,9 @@
 
 use std::borrow::Cow;
 
-use treeshape_mtt::raw::{Bounded, Form};
+use treeshape_mtt::raw::{Bounded, Form, States};
 use treeshape_top::Kind;
-use treeshape_top::raw::{Label, Stage, relabel};
+use treeshape_top::raw::{Stage, relabel};
 use treeshape_tree::{Budget, Limit, Tree};
 
 use super::head::Head;
@@ -68,11 +68,12 @@ impl<'a> Fused<'a> {
                 Some(before) => Some(as_relabeling(before, budget)?.ok_or_else(|| too_free(at))?),
             };
             if let Some(before) = &before {
-                stage.to_mut().restrict(&Head::range(before), budget)?;
+                stage.to_mut().restrict(&before.linear_range(budget)?, budget)?;
             }
             let one_choice_will_do = is_last && goal != Goal::Translation;
             let choices =
                 tied_choices(&stage, one_choice_will_do, budget)?.ok_or_else(|| too_free(at))?;
+            let before = before.map(|stage| Form::new(&stage, budget)).transpose()?;
             let head = Head::new(at, before.as_ref(), choices, fused.heads.last(), budget)?;
             forms.push(head.annotated(budget)?);
             fused.heads.push(head);
@@ -134,13 +135,13 @@ fn chain(forms: Vec<Form>, budget: &Budget) -> Result<Option<Bounded>, Limit> {
 }
 
 /// The relabeling that a deterministic form is, if it has no parameters and keeps shapes.
-fn as_relabeling(form: Bounded, budget: &Budget) -> Result<Option<Form>, Limit> {
+fn as_relabeling(form: Bounded, budget: &Budget) -> Result<Option<Stage>, Limit> {
     let Some(form) = form.ok().filter(|form| !form.has_parameters()) else { return Ok(None) };
     if agreement::keeps_shape(&form.typed, budget)?.is_some() {
         return Ok(None);
     }
-    let stage = form.to_stage(Kind::Top, treeshape_mtt::raw::States::Merged, budget)?;
-    Form::new(&relabel(&stage, budget)?, budget).map(Some)
+    let stage = form.to_stage(Kind::Top, States::Merged, budget)?;
+    relabel(&stage, budget).map(Some)
 }
 
 /// A form of a stage in which each run of the automaton is one way to choose.
@@ -149,7 +150,7 @@ fn tied_choices(
     one_choice_will_do: bool,
     budget: &Budget,
 ) -> Result<Option<Form>, Unknown> {
-    let tied = one_choice_will_do || stage.kind == Kind::BottomUp || is_linear(stage);
+    let tied = one_choice_will_do || stage.kind == Kind::BottomUp || stage.is_linear();
     if tied || top::functionality(stage, budget)?.holds() {
         return Ok(Some(Form::new(stage, budget)?));
     }
@@ -157,20 +158,6 @@ fn tied_choices(
         return Ok(Some(Form::new(&relabel(stage, budget)?, budget)?));
     }
     Ok(None)
-}
-
-/// Whether no rule calls one child twice.
-fn is_linear(stage: &Stage) -> bool {
-    let mut memo = Default::default();
-    stage.rules.iter().all(|rule| {
-        let read = stage.terms.fold(rule.side, &mut memo, |label, below: &[Option<Vec<u32>>]| {
-            let mut read = below.iter().cloned().collect::<Option<Vec<_>>>()?.concat();
-            read.extend(if let Label::Call { child, .. } = label { Some(child) } else { None });
-            read.sort_unstable();
-            read.is_sorted_by(|a, b| a < b).then_some(read)
-        });
-        read.is_some()
-    })
 }
 
 fn too_free(at: usize) -> Unknown {

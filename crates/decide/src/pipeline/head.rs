@@ -1,13 +1,13 @@
 //! The stages of a pipeline up to one that makes choices, as one form without parameters.
 
-use treeshape_automata::{Automaton, State};
+use treeshape_automata::Automaton;
 use treeshape_mtt::raw::Form;
 use treeshape_top::raw::{Op, Run, Stage, Step, Type, Typed};
 use treeshape_tree::raw::{Few, Forest, Interner, Map};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol, Tree};
 
 /// A form without parameters whose steps hold all choices made so far.
-pub struct Head {
+pub(super) struct Head {
     /// The stage that makes the choices, counted from 0.
     pub(super) stage: usize,
     /// It reads the steps of the head before, or else the pipeline's input.
@@ -55,20 +55,6 @@ impl Head {
             None => (typed.input.clone(), typed.steps().map(|step| typed.symbol(step)).collect()),
         };
         Ok(Head { stage, form, steps, input, reads })
-    }
-
-    /// The automaton of the outputs of a relabeling.
-    pub fn range(relabeling: &Form) -> Automaton {
-        let typed = &relabeling.typed;
-        let mut range = Automaton::new(typed.output.clone());
-        let states: Vec<State> = typed.types().map(|_| range.fresh_state("written")).collect();
-        typed.roots.iter().for_each(|root| range.set_final(states[root.index()], true));
-        for step in typed.steps() {
-            let children: Few<State> =
-                typed.children(step).iter().map(|c| states[c.index()]).collect();
-            range.add_transition(label(typed, step), &children, states[typed.parent(step).index()]);
-        }
-        range
     }
 
     /// The deterministic form that reads this head's steps and writes its output.

@@ -18,7 +18,6 @@ pub use compare::{decide_equivalence, difference_at, equivalence, search_differe
 pub use fused::{Fused, Goal};
 pub(crate) use growth::linear_size_increase;
 pub use growth::{Growth, Sample};
-pub use head::Head;
 pub use search::Effort;
 pub use shape::decide_shapes;
 pub(crate) use shape::shape_preservation;

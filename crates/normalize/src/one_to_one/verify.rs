@@ -5,8 +5,8 @@
 //! each parameter once. Sharing no code with the construction, this guards against its mistakes.
 
 use treeshape_mtt::raw::occurrences;
-use treeshape_top::Relabeling;
 use treeshape_top::raw::{Op, Stage, Step, Typed, enumerate};
+use treeshape_top::{Relabeling, Transducer};
 use treeshape_tree::{Budget, Limit};
 
 /// Whether an mtt stage is total, and one-to-one on the outputs of a relabeling.
@@ -20,13 +20,7 @@ pub(super) fn is_one_to_one(
     let has_all_rules =
         |state| index.of_state(state).iter().map(|rule| rule.0).eq(mtt.input().symbols().map(Some));
     let mut restricted = mtt.clone();
-    restricted.restrict(
-        &treeshape_decide::raw::Head::range(&treeshape_mtt::raw::Form::new(
-            &treeshape_top::Transducer::stages(relabeling)[0],
-            budget,
-        )?),
-        budget,
-    )?;
+    restricted.restrict(&relabeling.stages()[0].linear_range(budget)?, budget)?;
     let typed = enumerate(&restricted, budget)?;
     for step in typed.steps() {
         budget.check()?;

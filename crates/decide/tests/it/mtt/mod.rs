@@ -1,0 +1,8 @@
+//! The exact procedures for mtts and pipelines, without their first look at small inputs, against
+//! brute force.
+
+mod equivalence;
+mod growth;
+mod shape;
+#[path = "../../../../mtt/tests/it/support/mod.rs"]
+mod support;

@@ -1,0 +1,110 @@
+//! Shape preservation.
+
+use fastrand::Rng;
+use treeshape_decide::raw::decide_shapes;
+use treeshape_decide::{Decide, Unknown};
+use treeshape_mtt::Pipeline;
+use treeshape_top::Transducer;
+use treeshape_tree::{Budget, Verdict};
+
+use super::support::naive::{self, Term, TooLong};
+use super::support::{chains, fixture, fixture_text, fixtures, random, seeds};
+
+/// Whether the text keeps shapes, after holding the verdict against the naive evaluator.
+fn keeps_shapes(text: &str) -> bool {
+    let pipeline: Pipeline = text.parse().unwrap();
+    match decide_shapes(pipeline.stages(), &Budget::default()).unwrap() {
+        Verdict::Holds => {
+            for input in naive::inputs(pipeline.stages()[0].input(), 150) {
+                if let Ok(Some(output)) = naive::run(&pipeline, &input) {
+                    assert!(output.has_shape_of(&input), "{text}on {}", input.tree());
+                }
+            }
+            true
+        }
+        Verdict::Fails(witness) => {
+            assert_eq!(witness.input.shape_difference(&witness.output), Some(witness.path));
+            assert_eq!(witness.between.len() + 1, pipeline.stages().len());
+            match naive::run(&pipeline, &Term::of(&witness.input)) {
+                Err(TooLong) => {}
+                Ok(output) => assert_eq!(output.map(|output| output.tree()), Some(witness.output), "{text}"),
+            }
+            false
+        }
+    }
+}
+
+#[test]
+fn fixtures_get_their_stated_verdicts() {
+    for (name, text) in fixtures("mtt").into_iter().chain(fixtures("pipeline")) {
+        let verdict = decide_shapes(text.parse::<Pipeline>().unwrap().stages(), &Budget::default());
+        assert_eq!(verdict.unwrap().holds(), text.contains("// check: yes"), "{name}");
+    }
+}
+
+#[test]
+fn mtts_built_to_keep_shapes_do() {
+    for seed in seeds(60) {
+        assert!(keeps_shapes(&chains::mtt(&mut Rng::with_seed(seed), false)), "{seed}");
+    }
+}
+
+#[test]
+fn slips_are_found() {
+    let found = seeds(80).filter(|&seed| !keeps_shapes(&chains::mtt(&mut Rng::with_seed(seed), true)));
+    assert!(found.count() > 40);
+}
+
+#[test]
+fn random_mtts_and_pipelines() {
+    let text = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        if seed % 4 == 0 { random::mtt(rng, 1, 1) + &random::mtt(rng, 1, 1) } else { random::mtt(rng, 3, 2) }
+    };
+    assert!(seeds(120).filter(|&seed| !keeps_shapes(&text(seed))).count() > 80);
+}
+
+#[test]
+fn a_wide_symbol_is_folded_in_child_by_child() {
+    let holds = |order: &[usize]| {
+        let variables: Vec<String> = (1..=24).map(|at| format!("x{at}")).collect();
+        let calls: Vec<String> = order.iter().map(|at| format!("q(x{at})")).collect();
+        let rule = format!("q(w({})) -> w({})\n", variables.join(", "), calls.join(", "));
+        let pipeline: Pipeline = (fixture_text("mtt/reverse") + &rule).parse().unwrap();
+        decide_shapes(pipeline.stages(), &Budget::default()).unwrap().holds()
+    };
+    let mut order: Vec<usize> = (1..=24).collect();
+    assert!(holds(&order));
+    order.swap(22, 23);
+    assert!(!holds(&order));
+}
+
+#[test]
+fn choices_before_an_mtt_are_replayed() {
+    let text = fixture_text("pipeline/choose-then-reverse").replace("r(b(x), y) -> r(x, b(y))", "r(b(x), y) -> r(x, y)");
+    let pipeline: Pipeline = format!("kind top\nq(a(x)) -> a(q(x))\nq(e) -> e\n{text}").parse().unwrap();
+    let witness = decide_shapes(pipeline.stages(), &Budget::default()).unwrap().witness().unwrap();
+    assert_eq!(witness.between[1].subtree(&[1]).unwrap().name(), "b");
+    assert!(pipeline.run(&witness.input, &Budget::default()).any(|output| output == Ok(witness.output.clone())));
+}
+
+#[test]
+fn a_copying_stage_with_choices_joins_through_its_relabeling() {
+    let identity = "kind mtt\nq(f(x1, x2)) -> f(q(x1), q(x2))\nq(a) -> a\nq(b) -> b\nq(c) -> ";
+    let verdict = |leaf: &str| {
+        let pipeline: Pipeline = (fixture_text("top/broadcast-choice") + identity + leaf).parse().unwrap();
+        decide_shapes(pipeline.stages(), &Budget::default()).unwrap().holds()
+    };
+    assert_eq!([verdict("c"), verdict("g(c)")], [true, false]);
+}
+
+#[test]
+fn other_choices_give_unknown_and_name_the_stage() {
+    let choosing: Pipeline = "q(a(x)) -> a(q(x))\nq(a(x)) -> b(q(x))\nq(e) -> e".parse().unwrap();
+    let (reverse, budget) = (fixture("mtt/reverse"), &Budget::default());
+    let pipeline = reverse.clone().then(&choosing, budget).unwrap();
+    // As the last stage its labels do not matter.
+    assert!(pipeline.shape_preservation(budget).unwrap().holds());
+    let answer = pipeline.then(&reverse, budget).unwrap().shape_preservation(budget);
+    assert!(matches!(answer, Err(Unknown::Undecided(reason)) if reason.starts_with("stage 2 ")));
+}
