@@ -22,7 +22,8 @@ pub use run::{Origins, Outputs};
 pub mod raw {
     pub use crate::compose::preimage;
     pub use crate::form::{
-        Form, Sources, States, map_occurrences, occurrences, product, refine_down, refine_up, write,
+        Form, Sources, States, map_occurrences, merge_types, occurrences, product, refine_down,
+        refine_up, write,
     };
     pub use crate::passes::{Segments, delays};
     pub use crate::pump::{Bounded, Pump};

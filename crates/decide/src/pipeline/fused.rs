@@ -126,12 +126,7 @@ impl<'a> Fused<'a> {
 
 fn chain(forms: Vec<Form>, budget: &Budget) -> Result<Option<Bounded>, Limit> {
     let mut forms = forms.into_iter();
-    let Some(first) = forms.next() else { return Ok(None) };
-    if forms.len() == 0 {
-        return Ok(Some(Ok(first)));
-    }
-    let later = forms.map(|form| form.merged(budget)).collect::<Result<Vec<_>, _>>()?;
-    first.merged(budget)?.then(&later, budget).map(Some)
+    forms.next().map(|first| first.then(forms.as_slice(), budget)).transpose()
 }
 
 /// The relabeling that a deterministic form is, if it has no parameters and keeps shapes.

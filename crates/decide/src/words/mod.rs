@@ -13,7 +13,7 @@ mod polynomial;
 mod span;
 
 use dashu_int::IBig;
-use treeshape_mtt::raw::{Form, product};
+use treeshape_mtt::raw::{Form, merge_types, product};
 use treeshape_tree::{Budget, Limit, Tree};
 
 use self::closure::{Outcome, compare};
@@ -29,7 +29,8 @@ pub(crate) fn disagreement(
     right: Form,
     budget: &Budget,
 ) -> Result<Option<Tree>, Unknown> {
-    let (left, right) = (left.segments(budget)?.0.typed, right.segments(budget)?.0.typed);
+    let words = |form: Form| merge_types(form.segments(budget)?.0.typed, budget);
+    let (left, right) = (words(left)?, words(right)?);
     let (both, pairs) = product(&left, &right, budget)?;
     let _span = tracing::info_span!("comparing outputs", types = both.types().len()).entered();
     let on_the_left: Vec<usize> =

@@ -24,7 +24,15 @@ use crate::pump::Bounded;
 impl Form {
     /// The composition with forms that each give an input one output at most, or a pump that shows
     /// that its size increase is not linear.
-    pub fn then(mut self, later: &[Form], budget: &Budget) -> Result<Bounded, Limit> {
+    pub fn then(self, later: &[Form], budget: &Budget) -> Result<Bounded, Limit> {
+        if later.is_empty() {
+            return Ok(Ok(self));
+        }
+        let later = later.iter().map(|form| form.clone().merged(budget));
+        self.merged(budget)?.then_from_the_left(&later.collect::<Result<Vec<_>, _>>()?, budget)
+    }
+
+    fn then_from_the_left(mut self, later: &[Form], budget: &Budget) -> Result<Bounded, Limit> {
         for (done, next) in later.iter().enumerate() {
             let _span = tracing::info_span!("fusing from the left", stage = done + 2).entered();
             if !next.has_parameters() {

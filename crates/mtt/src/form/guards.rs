@@ -21,7 +21,7 @@ impl Guards {
         look_ahead: &mut Automaton,
         budget: &Budget,
     ) -> Result<Guards, Limit> {
-        let language = bisimilar_types(typed, |step| to_u32(typed.symbol(step).index()), budget)?;
+        let language = bisimilar_types(typed, |step| typed.symbol(step), budget)?;
         let (steps, universal) = (typed.steps_by_parent(), universal_types(typed, budget)?);
         // The children at which the steps of a type for one symbol ask for different trees.
         let mut first = Map::default();

@@ -21,6 +21,7 @@ use treeshape_tree::raw::{Few, Map};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
 pub use export::{States, write};
+pub use merge::merge_types;
 pub use product::product;
 pub(crate) use refine::{combinations, refine_slots, saturate};
 pub use refine::{refine_down, refine_up};

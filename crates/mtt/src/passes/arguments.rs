@@ -8,8 +8,9 @@ use treeshape_top::raw::{Op, Step, Type};
 use treeshape_tree::raw::{Few, Forest, ListInterner, Map, Node, to_u32};
 use treeshape_tree::{Budget, Limit};
 
+use super::Allowance;
 use crate::form::{Draft, Form, Sketch, slot_number, specialize};
-use crate::pump::{Arguments, Calls, Flow};
+use crate::pump::{Arguments, Calls, Flow, Growing};
 
 /// A slot, and the number of the list of the arguments that were moved into it.
 type Applied = (u32, u32);
@@ -19,26 +20,27 @@ impl Form {
     pub fn parameter_proper(mut self, budget: &Budget) -> Result<Form, Limit> {
         loop {
             self = self.input_proper(budget)?;
-            let (calls, flow) = (Calls::new(&self, budget)?, Flow::new(&self, budget)?);
+            let (calls, flow) =
+                (Calls::new(&self, Growing::Surely, budget)?, Flow::new(&self, budget)?);
             let finite = Arguments::new(&self, &calls, &flow, budget)?.finite();
             if !finite.contains(&true) {
                 return Ok(self);
             }
-            self = self.move_arguments(&flow, &finite, budget)?;
+            self = self.move_arguments(&flow, &finite, &mut Allowance::any(), budget)?;
         }
     }
 
     /// Moves the parameters that are marked, by their numbers in `flow`. They must get finitely many
     /// arguments, which hold no call on a sibling and only marked parameters.
     pub(crate) fn move_arguments(
-        mut self,
+        &self,
         flow: &Flow,
         marked: &[bool],
+        allowance: &mut Allowance,
         budget: &Budget,
     ) -> Result<Form, Limit> {
         let _span = tracing::info_span!("moving arguments").entered();
-        let Form { typed, sources, .. } = &mut self;
-        let typed = &*typed;
+        let (typed, mut sources) = (&self.typed, self.sources.clone());
         let moved =
             |ty: Type, slot: u32| &marked[flow.of_slot(slot_number(typed, ty, slot as usize))];
         // Arguments in states, whose pending calls read "child 0", and expanded right-hand sides.
@@ -46,6 +48,7 @@ impl Form {
         let mut lists = ListInterner::<Node>::default();
         let none = to_u32(lists.intern(&[]));
         let write = |draft: &mut Draft<Applied>, step: Step, (slot, held): Applied| {
+            allowance.spend()?;
             let apply = |terms: &mut Forest<Op>, slot: u32, arguments: &[Node]| {
                 let side = typed.sides(step)[slot as usize];
                 typed.terms.fold(side, &mut Map::default(), |op, below| match op {
@@ -93,7 +96,7 @@ impl Form {
         };
         let roots = typed.roots.iter().map(|&root| (root, (0, none)));
         let typed = specialize(typed, typed.output.clone(), roots, budget, slot, write)?;
-        Ok(self.with(typed))
+        Ok(Form { typed, sources, ..*self })
     }
 }
 

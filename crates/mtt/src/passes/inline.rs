@@ -7,31 +7,38 @@ use treeshape_top::raw::{Op, Step};
 use treeshape_tree::raw::{Few, Forest, Map, Node};
 use treeshape_tree::{Budget, Limit};
 
+use super::Allowance;
 use crate::form::{Draft, Form, Sketch, refine_up, slot_number, specialize};
-use crate::pump::Calls;
+use crate::pump::{Calls, Growing};
 
 impl Form {
     /// An equivalent form in which every slot that is called has infinitely many outputs.
     pub fn input_proper(self, budget: &Budget) -> Result<Form, Limit> {
         let mut form = self.nonerasing(budget)?;
         loop {
-            let calls = Calls::new(&form, budget)?;
+            let calls = Calls::new(&form, Growing::Surely, budget)?;
             let called = calls.graph.edges.iter().map(|edge| edge.to as usize);
             let finite: Vec<usize> = called.filter(|&slot| !calls.is_infinite(slot)).collect();
             if finite.is_empty() {
                 return Ok(form);
             }
-            form = form.inline(&calls.graph.reachable(finite), budget)?;
+            form = form.inline(&calls.graph.reachable(finite), &mut Allowance::any(), budget)?;
         }
     }
 
     /// Inlines the slots that are marked, by number. They must have finitely many outputs, and call
     /// only marked slots.
-    pub(crate) fn inline(self, marked: &[bool], budget: &Budget) -> Result<Form, Limit> {
+    pub(crate) fn inline(
+        &self,
+        marked: &[bool],
+        allowance: &mut Allowance,
+        budget: &Budget,
+    ) -> Result<Form, Limit> {
         let _span = tracing::info_span!("inlining", types = self.typed.types().len()).entered();
         let typed = &self.typed;
         let mut values = Draft::<u32>::default();
         let (split, known) = refine_up(typed, budget, |step, children: &[&Few<Option<Node>>]| {
+            allowance.spend()?;
             let first = slot_number(typed, typed.parent(step), 0);
             let sides = typed.sides(step).iter().zip(&marked[first..]);
             let value = |(&side, &marked): (&Node, &bool)| {
@@ -51,7 +58,7 @@ impl Form {
         let roots = split.roots.iter().map(|&root| (root, 0));
         let slot = |ty, slot: u32| split.slots(ty)[slot as usize];
         let typed = specialize(&split, split.output.clone(), roots, budget, slot, write)?;
-        Ok(self.with(typed))
+        Ok(Form { typed, sources: self.sources.clone(), ..*self })
     }
 }
 

@@ -20,6 +20,22 @@ pub use segments::Segments;
 use crate::Mtt;
 use crate::form::States;
 
+/// How many more rules a pass may write, where it is only an attempt.
+pub(crate) struct Allowance(pub(crate) usize);
+
+impl Allowance {
+    pub(crate) fn any() -> Allowance {
+        Allowance(usize::MAX)
+    }
+
+    fn spend(&mut self) -> Result<(), Limit> {
+        let spent =
+            Limit::Size { what: "the number of rules beyond the allowance", given: 1, limit: 0 };
+        self.0 = self.0.checked_sub(1).ok_or(spent)?;
+        Ok(())
+    }
+}
+
 /// Normal forms with the same translation. They may add look-ahead, and declare their alphabets.
 ///
 /// ```

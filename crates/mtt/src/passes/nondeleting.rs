@@ -31,6 +31,10 @@ impl Form {
             typed = drop_arguments(&typed, &mut sources, used, budget)?;
         }
         if !is_nondeleting(&typed, undefined, budget)? {
+            let form = Form { typed, sources, nonerasing: false };
+            Form { typed, sources, .. } = form.without_plain_copies(budget)?;
+        }
+        if !is_nondeleting(&typed, undefined, budget)? {
             let value =
                 |op, callee: Option<&Used>, below: &[Used]| used(op, callee, below, undefined);
             let (split, used) = refine_slots(&typed, budget, value)?;

@@ -55,7 +55,7 @@ impl<'a> Arguments<'a> {
         let mut vertices = Interner::default();
         (0..parameters).for_each(|parameter| _ = vertices.intern((parameter, None)));
         let (mut edges, mut entries, mut feeds) = (Vec::new(), Map::default(), Vec::new());
-        let mut weights = Weights::new(form);
+        let mut weights = Weights::new(form, calls.growing);
         for step in typed.steps() {
             budget.check()?;
             arguments(typed, step, |Argument { frame, caller, term, callee, position }| {
@@ -119,12 +119,16 @@ impl<'a> Arguments<'a> {
         Ok(Arguments { calls, flow, vertices, graph, entries, feeds })
     }
 
-    /// For each parameter, whether it gets finitely many arguments. The form must be input proper.
+    /// For each parameter, whether nothing makes its arguments grow.
     pub(crate) fn finite(&self) -> Vec<bool> {
         let grown = self.graph.pumps().map(|edge| self.vertices[edge.from as usize].0);
-        let starts = self.feeds.iter().map(|feed| feed.parameter).chain(grown);
+        let starts = self.large_feeds().map(|feed| feed.parameter).chain(grown);
         let infinite = self.flow.graph.reachable(starts.map(|parameter| parameter as usize));
         infinite.into_iter().map(|infinite| !infinite).collect()
+    }
+
+    fn large_feeds(&self) -> impl Iterator<Item = &Feed> {
+        self.feeds.iter().filter(|feed| self.calls.is_infinite(feed.callee))
     }
 
     /// The slots that are called on siblings to feed the marked parameters.
@@ -141,9 +145,7 @@ impl<'a> Arguments<'a> {
             let pieces = vec![self.entry(Some(edge.from)), Piece::Repeat(self.graph.cycle(edge))];
             return Some((pieces, parameter(edge)));
         }
-        let is_large =
-            |feed: &&Feed| marked[feed.parameter as usize] && self.calls.is_infinite(feed.callee);
-        let feed = self.feeds.iter().find(is_large)?;
+        let feed = self.large_feeds().find(|feed| marked[feed.parameter as usize])?;
         let fork = Piece::Fork(feed.frame, feed.sibling, self.calls.growth(to_u32(feed.callee))?);
         Some((vec![self.entry(feed.pending), fork], feed.parameter))
     }

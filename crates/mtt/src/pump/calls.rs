@@ -5,14 +5,24 @@
 //! output symbol still proves it, which often saves the cost of making the form nonerasing.
 
 use treeshape_top::raw::Op;
-use treeshape_tree::raw::{Map, Node};
+use treeshape_tree::raw::{Forest, Map, Node};
 use treeshape_tree::{Budget, Limit};
 
 use super::family::Piece;
 use super::graph::{Edge, Frame, Graph};
 use crate::form::{Form, callee_number, occurrences, slot_number};
 
+/// Which rules are taken to add to the output. In a nonerasing form both mean the same.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Growing {
+    /// Those that must, so that what comes out infinite is infinite.
+    Surely,
+    /// Those that may, so that what comes out finite is finite.
+    Possibly,
+}
+
 pub(crate) struct Calls {
+    pub(super) growing: Growing,
     /// Its vertices are the slots, by number. An edge gains if its rule adds to the output.
     pub(crate) graph: Graph,
     /// An edge on a cycle whose rule makes that call more than once.
@@ -21,10 +31,10 @@ pub(crate) struct Calls {
 }
 
 impl Calls {
-    pub(crate) fn new(form: &Form, budget: &Budget) -> Result<Calls, Limit> {
+    pub(crate) fn new(form: &Form, growing: Growing, budget: &Budget) -> Result<Calls, Limit> {
         let typed = &form.typed;
         let (mut edges, mut doubled) = (Vec::new(), Vec::new());
-        let mut weights = Weights::new(form);
+        let mut weights = Weights::new(form, growing);
         for step in typed.steps() {
             for (slot, &side) in typed.sides(step).iter().enumerate() {
                 budget.check()?;
@@ -49,10 +59,10 @@ impl Calls {
         let graph = Graph::new(typed.all_slots().items().len(), edges);
         let infinite = graph.reversed().reachable(graph.pumps().map(|edge| edge.from as usize));
         let doubling = doubled.into_iter().find(|edge| graph.is_on_cycle(edge));
-        Ok(Calls { graph, doubling, infinite })
+        Ok(Calls { growing, graph, doubling, infinite })
     }
 
-    /// Whether a slot is known to have infinitely many outputs.
+    /// Whether a slot counts as having infinitely many outputs.
     pub(crate) fn is_infinite(&self, slot: usize) -> bool {
         self.infinite[slot]
     }
@@ -64,24 +74,26 @@ impl Calls {
     }
 }
 
-/// Tells whether terms surely write something of their own.
+/// Tells whether terms write something of their own.
 pub(super) struct Weights<'a> {
-    form: &'a Form,
+    terms: &'a Forest<Op>,
+    calls_write: bool,
     /// Whether a term has an output symbol, and its calls, up to 2.
     memo: Map<Node, (bool, u8)>,
 }
 
 impl<'a> Weights<'a> {
-    pub(super) fn new(form: &'a Form) -> Self {
-        Weights { form, memo: Map::default() }
+    pub(super) fn new(form: &'a Form, growing: Growing) -> Self {
+        let calls_write = form.nonerasing || growing == Growing::Possibly;
+        Weights { terms: &form.typed.terms, calls_write, memo: Map::default() }
     }
 
-    /// Whether a term surely writes more than its parameters and `calls` of its calls do.
+    /// Whether a term writes more than its parameters and `calls` of its calls do.
     pub(super) fn exceeds(&mut self, term: Node, calls: u8) -> bool {
-        let (writes, made) = self.form.typed.terms.fold(term, &mut self.memo, |op, below| {
+        let (writes, made) = self.terms.fold(term, &mut self.memo, |op, below| {
             let own = (matches!(op, Op::Symbol(_)), u8::from(matches!(op, Op::Call { .. })));
             below.iter().fold(own, |sum, more| (sum.0 || more.0, (sum.1 + more.1).min(2)))
         });
-        writes || self.form.nonerasing && made > calls
+        writes || self.calls_write && made > calls
     }
 }

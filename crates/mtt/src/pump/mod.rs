@@ -13,18 +13,19 @@ mod family;
 mod flow;
 mod graph;
 mod input;
+mod quick;
 
 use treeshape_tree::{Budget, Limit};
 
 pub(crate) use arguments::Arguments;
-pub(crate) use calls::Calls;
+pub(crate) use calls::{Calls, Growing};
 pub(crate) use contexts::Contexts;
 use family::Piece;
 pub use family::Pump;
 pub(crate) use flow::Flow;
 
 use crate::form::{Form, refine_slots};
-use crate::passes::{copies_parameters, count};
+use crate::passes::{Allowance, copies_parameters, count};
 
 /// An equivalent form with less copying, or the proof that the size increase is not linear.
 pub type Bounded = Result<Form, Box<Pump>>;
@@ -33,6 +34,10 @@ impl Form {
     /// Removes all copying of parameters.
     pub fn linear_parameters(mut self, budget: &Budget) -> Result<Bounded, Limit> {
         let _span = tracing::info_span!("parameter copying").entered();
+        if !copies_parameters(&self.typed) {
+            return Ok(Ok(self));
+        }
+        self = self.without_plain_copies(budget)?;
         while copies_parameters(&self.typed) {
             let mut flow = Flow::new(&self, budget)?;
             if flow.graph.pumps().next().is_some() {
@@ -43,11 +48,12 @@ impl Form {
                 flow = Flow::new(&self, budget)?;
             }
             if flow.graph.pumps().next().is_none() {
-                return Ok(Ok(self.linearize(budget)?));
+                self = self.linearize(budget)?;
+                break;
             }
             let copied = flow.graph.pumps().map(|edge| edge.from as usize);
             let feeding = flow.graph.reversed().reachable(copied);
-            let calls = Calls::new(&self, budget)?;
+            let calls = Calls::new(&self, Growing::Surely, budget)?;
             let arguments = Arguments::new(&self, &calls, &flow, budget)?;
             if let Some((pieces, grown)) = arguments.growth(&feeding)
                 && let Some(pump) = self.parameter_pump(&flow, pieces, grown)
@@ -58,12 +64,12 @@ impl Form {
             self = if !self.nonerasing {
                 self.nonerasing(budget)?
             } else if siblings.is_empty() {
-                self.move_arguments(&flow, &feeding, budget)?
+                self.move_arguments(&flow, &feeding, &mut Allowance::any(), budget)?
             } else {
-                self.inline(&calls.graph.reachable(siblings), budget)?
+                self.inline(&calls.graph.reachable(siblings), &mut Allowance::any(), budget)?
             };
         }
-        Ok(Ok(self))
+        self.merged(budget).map(Ok)
     }
 
     /// Removes all copying of parameters, and bounds the number of calls on each node.
@@ -73,17 +79,21 @@ impl Form {
             Err(pump) => return Ok(Err(pump)),
         };
         let _span = tracing::info_span!("input copying").entered();
+        let mut repaired = false;
         loop {
-            let calls = Calls::new(&form, budget)?;
+            let calls = Calls::new(&form, Growing::Surely, budget)?;
             let found = input::input_pumps(&form.typed, &calls, budget)?;
-            let Some((slot, context)) = found.last() else { return Ok(Ok(form)) };
+            let Some((slot, context)) = found.last() else {
+                return Ok(Ok(if repaired { form.merged(budget)? } else { form }));
+            };
             if let Some(growth) = calls.growth(*slot) {
                 let pieces = [vec![Piece::Repeat(context.clone())], growth].concat();
                 return Ok(Err(form.pump(*slot as usize, None, pieces)));
             }
+            repaired = true;
             form = if form.nonerasing {
                 let slots = found.iter().map(|&(slot, _)| slot as usize);
-                form.inline(&calls.graph.reachable(slots), budget)?
+                form.inline(&calls.graph.reachable(slots), &mut Allowance::any(), budget)?
             } else {
                 form.nonerasing(budget)?
             };
