@@ -1,4 +1,4 @@
-//! Macro tree transducers and their compositions.
+#![doc = include_str!("../README.md")]
 
 mod compose;
 mod determinism;

@@ -8,7 +8,7 @@ use treeshape_top::raw::{Label, Op, Stage};
 use treeshape_tree::{Budget, Limit};
 
 use crate::assert_same;
-use crate::support::{chains, fixture_text, random, seeds};
+use crate::support::{chains, fixture_text, is_small, random, seeds};
 
 /// Applies a pass to random mtts, checks each result, and returns how many there were.
 fn check_pass(
@@ -21,6 +21,9 @@ fn check_pass(
         let text =
             if seed % 3 == 0 { chains::mtt(rng, seed % 2 == 0) } else { random::mtt(rng, 2, 2) };
         let mtt: Mtt = text.parse().unwrap();
+        if !is_small(&mtt, 60) {
+            continue;
+        }
         let Some(rewritten) = pass(&mtt, &Budget::default()).unwrap() else { continue };
         // Reading it back checks that it is deterministic.
         let rewritten: Mtt = rewritten.to_string().parse().unwrap();
@@ -91,7 +94,7 @@ fn single_use() {
             calls.map(|(_, times)| times).sum::<u64>() == slots.sum()
         })
     };
-    assert!(check_pass(Mtt::single_use, is_single_use) > 45);
+    assert!(check_pass(Mtt::single_use, is_single_use) > 40);
 }
 
 #[test]

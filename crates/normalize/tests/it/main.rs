@@ -1,3 +1,4 @@
 //! Tests of the normal forms, and of the decisions that they rest on.
 
+mod mtt;
 mod top;

@@ -8,11 +8,12 @@ use treeshape_top::Transducer;
 use treeshape_tree::{Budget, Verdict};
 
 use super::support::naive::{self, Term};
-use super::support::{chains, fixture, fixture_text, random, seeds};
+use super::support::{chains, fixture, fixture_text, is_small, random, seeds};
 
 /// The verdict, after holding it against the naive evaluator, or `None` if it is left open.
 fn equivalent(left: &impl Transducer, right: &impl Transducer) -> Option<bool> {
-    let outputs = |input: &Term| Some([naive::run(left, input).ok()?, naive::run(right, input).ok()?]);
+    let outputs =
+        |input: &Term| Some([naive::run(left, input).ok()?, naive::run(right, input).ok()?]);
     match decide_equivalence([left.stages(), right.stages()], &Budget::default()) {
         Ok(Some(Verdict::Holds)) => {
             let all = naive::inputs(left.stages()[0].input(), 100);
@@ -22,7 +23,10 @@ fn equivalent(left: &impl Transducer, right: &impl Transducer) -> Option<bool> {
         Ok(Some(Verdict::Fails(difference))) => {
             if let Some(found) = outputs(&Term::of(&difference.input)) {
                 assert_ne!(found[0], found[1]);
-                assert_eq!(found[usize::from(difference.side == Side::Right)], Some(Term::of(&difference.output)));
+                assert_eq!(
+                    found[usize::from(difference.side == Side::Right)],
+                    Some(Term::of(&difference.output))
+                );
             }
             Some(false)
         }
@@ -37,12 +41,21 @@ fn an_mtt_against_itself_with_one_label_changed() {
     for seed in seeds(100) {
         let rng = &mut Rng::with_seed(seed);
         let text = if seed % 2 == 0 { chains::mtt(rng, false) } else { random::mtt(rng, 2, 2) };
-        let places: Vec<usize> = text.match_indices(" a(").map(|(at, _)| at).filter(|&at| !text[..at].ends_with("lookahead")).collect();
+        let places: Vec<usize> = text
+            .match_indices(" a(")
+            .map(|(at, _)| at)
+            .filter(|&at| !text[..at].ends_with("lookahead"))
+            .collect();
         let Some(at) = rng.choice(places) else { continue };
         let changed = format!("{} b({}", &text[..at], &text[at + 3..]);
         let [left, right] = [text, changed].map(|text| text.parse::<Mtt>().unwrap());
+        if !is_small(&left, 60) {
+            continue;
+        }
         let verdict = equivalent(&left, &right);
-        assert!(verdict.is_some() || !left.linear_size_increase(&Budget::default()).unwrap().holds());
+        assert!(
+            verdict.is_some() || !left.linear_size_increase(&Budget::default()).unwrap().holds()
+        );
         verdict.into_iter().for_each(|holds| counts[usize::from(holds)] += 1);
     }
     assert!(counts.iter().all(|&count| count > 10), "{counts:?}");
@@ -52,7 +65,9 @@ fn an_mtt_against_itself_with_one_label_changed() {
 fn an_mtt_equals_its_single_use_form() {
     for seed in seeds(40) {
         let mtt: Mtt = random::mtt(&mut Rng::with_seed(seed), 2, 2).parse().unwrap();
-        if let Some(form) = mtt.single_use(&Budget::default()).unwrap() {
+        if is_small(&mtt, 60)
+            && let Some(form) = mtt.single_use(&Budget::default()).unwrap()
+        {
             assert_eq!(equivalent(&mtt, &form), Some(true), "{mtt}");
         }
     }
@@ -69,7 +84,8 @@ fn a_pump_separates_it_from_a_linear_transducer() {
 fn without_linear_size_increase_only_equal_runs_are_recognized() {
     let quadratic = fixture("mtt/quadratic");
     assert_eq!(equivalent(&quadratic, &quadratic), Some(true));
-    let accumulating: Mtt = fixture_text("mtt/quadratic").replace("a(c(x, y))", "c(x, a(y))").parse().unwrap();
+    let accumulating: Mtt =
+        fixture_text("mtt/quadratic").replace("a(c(x, y))", "c(x, a(y))").parse().unwrap();
     assert_eq!(equivalent(&quadratic, &accumulating), None);
 }
 

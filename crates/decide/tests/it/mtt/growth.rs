@@ -24,10 +24,13 @@ fn verdicts_are_borne_out_by_sizes() {
         match Form::new(stage, budget).unwrap().finite_copying(budget).unwrap() {
             Ok(form) => {
                 let typed = form.single_use(budget).unwrap().typed;
-                let symbols = |&side| typed.terms.fold(side, &mut Default::default(), |op, below: &[usize]| {
-                    below.iter().sum::<usize>() + usize::from(matches!(op, Op::Symbol(_)))
-                });
-                let bound = typed.steps().map(|step| typed.sides(step).iter().map(symbols).sum()).max();
+                let symbols = |&side| {
+                    typed.terms.fold(side, &mut Default::default(), |op, below: &[usize]| {
+                        below.iter().sum::<usize>() + usize::from(matches!(op, Op::Symbol(_)))
+                    })
+                };
+                let bound =
+                    typed.steps().map(|step| typed.sides(step).iter().map(symbols).sum()).max();
                 for input in naive::inputs(stage.input(), 60) {
                     if let Ok(Some(output)) = naive::run(&mtt, &input) {
                         assert!(output.size() <= bound.unwrap_or(0) * input.size(), "{text}");
@@ -36,7 +39,8 @@ fn verdicts_are_borne_out_by_sizes() {
                 counts[0] += 1;
             }
             Err(pump) => {
-                let sizes = [40, 80, 120].map(|rounds| output_size(stage, &pump.input(rounds, budget).unwrap(), budget));
+                let sizes = [40, 80, 120]
+                    .map(|rounds| output_size(stage, &pump.input(rounds, budget).unwrap(), budget));
                 let [small, middle, large] = sizes.map(|size| size.unwrap().unwrap());
                 assert!(large == u64::MAX || large - middle > middle - small, "{text}");
                 counts[1 + usize::from(pump.parameter.is_some())] += 1;
@@ -56,13 +60,17 @@ fn verdicts_are_borne_out_by_sizes() {
 fn the_witness_names_what_is_copied() {
     let culprit = |pipeline: Pipeline| {
         let growth = pipeline.linear_size_increase(&Budget::default()).unwrap().witness().unwrap();
-        assert!(growth.samples.len() > 2 && growth.samples.is_sorted_by_key(|sample| sample.output_size));
+        assert!(
+            growth.samples.len() > 2
+                && growth.samples.is_sorted_by_key(|sample| sample.output_size)
+        );
         (growth.state, growth.parameter)
     };
     assert_eq!(culprit(fixture("mtt/copied-subtree")), ("r".into(), Some(1)));
     assert_eq!(culprit(fixture("mtt/quadratic")), ("c".into(), None));
     assert_eq!(culprit(fixture("top/copy-subtree")), ("q".into(), None));
-    let second = "q(a(x)) -> r(x, d, e)\nr(a(x), y1, y2) -> r(x, y1, f(y2, y2))\nr(e, y1, y2) -> y2";
+    let second =
+        "q(a(x)) -> r(x, d, e)\nr(a(x), y1, y2) -> r(x, y1, f(y2, y2))\nr(e, y1, y2) -> y2";
     assert_eq!(culprit(second.parse().unwrap()), ("r".into(), Some(2)));
 }
 
@@ -74,5 +82,7 @@ fn choices_count_at_their_largest() {
         let growth = text.parse::<Pipeline>().unwrap().linear_size_increase(&Budget::default());
         assert!(growth.unwrap().witness().unwrap().samples.last().unwrap().output_size > 1 << 16);
     }
-    assert!(fixture("top/broadcast-choice").linear_size_increase(&Budget::default()).unwrap().holds());
+    assert!(
+        fixture("top/broadcast-choice").linear_size_increase(&Budget::default()).unwrap().holds()
+    );
 }

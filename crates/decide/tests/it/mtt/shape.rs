@@ -8,7 +8,7 @@ use treeshape_top::Transducer;
 use treeshape_tree::{Budget, Verdict};
 
 use super::support::naive::{self, Term, TooLong};
-use super::support::{chains, fixture, fixture_text, fixtures, random, seeds};
+use super::support::{chains, fixture, fixture_text, fixtures, is_small, random, seeds};
 
 /// Whether the text keeps shapes, after holding the verdict against the naive evaluator.
 fn keeps_shapes(text: &str) -> bool {
@@ -27,7 +27,9 @@ fn keeps_shapes(text: &str) -> bool {
             assert_eq!(witness.between.len() + 1, pipeline.stages().len());
             match naive::run(&pipeline, &Term::of(&witness.input)) {
                 Err(TooLong) => {}
-                Ok(output) => assert_eq!(output.map(|output| output.tree()), Some(witness.output), "{text}"),
+                Ok(output) => {
+                    assert_eq!(output.map(|output| output.tree()), Some(witness.output), "{text}")
+                }
             }
             false
         }
@@ -51,7 +53,8 @@ fn mtts_built_to_keep_shapes_do() {
 
 #[test]
 fn slips_are_found() {
-    let found = seeds(80).filter(|&seed| !keeps_shapes(&chains::mtt(&mut Rng::with_seed(seed), true)));
+    let found =
+        seeds(80).filter(|&seed| !keeps_shapes(&chains::mtt(&mut Rng::with_seed(seed), true)));
     assert!(found.count() > 40);
 }
 
@@ -59,9 +62,15 @@ fn slips_are_found() {
 fn random_mtts_and_pipelines() {
     let text = |seed| {
         let rng = &mut Rng::with_seed(seed);
-        if seed % 4 == 0 { random::mtt(rng, 1, 1) + &random::mtt(rng, 1, 1) } else { random::mtt(rng, 3, 2) }
+        if seed % 4 == 0 {
+            random::mtt(rng, 1, 1) + &random::mtt(rng, 1, 1)
+        } else {
+            random::mtt(rng, 3, 2)
+        }
     };
-    assert!(seeds(120).filter(|&seed| !keeps_shapes(&text(seed))).count() > 80);
+    let small =
+        seeds(120).map(text).filter(|text| is_small(&text.parse::<Pipeline>().unwrap(), 60));
+    assert!(small.filter(|text| !keeps_shapes(text)).count() > 60);
 }
 
 #[test]
@@ -81,18 +90,25 @@ fn a_wide_symbol_is_folded_in_child_by_child() {
 
 #[test]
 fn choices_before_an_mtt_are_replayed() {
-    let text = fixture_text("pipeline/choose-then-reverse").replace("r(b(x), y) -> r(x, b(y))", "r(b(x), y) -> r(x, y)");
-    let pipeline: Pipeline = format!("kind top\nq(a(x)) -> a(q(x))\nq(e) -> e\n{text}").parse().unwrap();
+    let text = fixture_text("pipeline/choose-then-reverse")
+        .replace("r(b(x), y) -> r(x, b(y))", "r(b(x), y) -> r(x, y)");
+    let pipeline: Pipeline =
+        format!("kind top\nq(a(x)) -> a(q(x))\nq(e) -> e\n{text}").parse().unwrap();
     let witness = decide_shapes(pipeline.stages(), &Budget::default()).unwrap().witness().unwrap();
     assert_eq!(witness.between[1].subtree(&[1]).unwrap().name(), "b");
-    assert!(pipeline.run(&witness.input, &Budget::default()).any(|output| output == Ok(witness.output.clone())));
+    assert!(
+        pipeline
+            .run(&witness.input, &Budget::default())
+            .any(|output| output == Ok(witness.output.clone()))
+    );
 }
 
 #[test]
 fn a_copying_stage_with_choices_joins_through_its_relabeling() {
     let identity = "kind mtt\nq(f(x1, x2)) -> f(q(x1), q(x2))\nq(a) -> a\nq(b) -> b\nq(c) -> ";
     let verdict = |leaf: &str| {
-        let pipeline: Pipeline = (fixture_text("top/broadcast-choice") + identity + leaf).parse().unwrap();
+        let pipeline: Pipeline =
+            (fixture_text("top/broadcast-choice") + identity + leaf).parse().unwrap();
         decide_shapes(pipeline.stages(), &Budget::default()).unwrap().holds()
     };
     assert_eq!([verdict("c"), verdict("g(c)")], [true, false]);

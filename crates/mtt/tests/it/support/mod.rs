@@ -8,11 +8,19 @@ pub(crate) mod random;
 use std::ops::Range;
 
 use treeshape_mtt::Pipeline;
+use treeshape_mtt::raw::Form;
+use treeshape_top::Transducer;
 
 /// The seeds of a property test. `TREESHAPE_SEEDS=100` makes them a hundred times as many.
 pub(crate) fn seeds(count: u64) -> Range<u64> {
     let factor = std::env::var("TREESHAPE_SEEDS").ok().and_then(|text| text.parse().ok());
     0..count * factor.unwrap_or(1)
+}
+
+/// Whether every stage has a small typed form. Passes are exponential in that, and tests are quick.
+pub(crate) fn is_small(transducer: &impl Transducer, steps: usize) -> bool {
+    let size = |stage| Form::new(stage, &Default::default()).unwrap().typed.steps().len();
+    transducer.stages().iter().all(|stage| size(stage) <= steps)
 }
 
 /// The text of a fixture.

@@ -6,7 +6,10 @@ mod support;
 use fastrand::Rng;
 use treeshape_decide::Decide;
 use treeshape_mtt::{Mtt, Pipeline};
-use treeshape_normalize::{NormalizeError, compose, delay_marking, equivalence, explain, linear, one_to_one, prefix_marking, relabeling};
+use treeshape_normalize::{
+    NormalizeError, compose, delay_marking, equivalence, explain, linear, one_to_one,
+    prefix_marking, relabeling,
+};
 use treeshape_top::{Kind, Relabeling, Transducer};
 use treeshape_tree::{Budget, Tree};
 
@@ -15,8 +18,11 @@ use support::{chains, fixture, fixture_text, fixtures, naive, seeds};
 #[test]
 fn one_to_one_forms_of_the_fixtures() {
     for folder in ["mtt", "pipeline"] {
-        for (name, text) in fixtures(folder).into_iter().filter(|(_, text)| text.contains("// check: yes")) {
-            let normal = one_to_one(&text.parse::<Pipeline>().unwrap(), &Budget::default()).unwrap();
+        for (name, text) in
+            fixtures(folder).into_iter().filter(|(_, text)| text.contains("// check: yes"))
+        {
+            let normal =
+                one_to_one(&text.parse::<Pipeline>().unwrap(), &Budget::default()).unwrap();
             insta::assert_snapshot!(format!("{folder}-{name}"), normal.to_string(), &name);
         }
     }
@@ -42,7 +48,8 @@ fn each_node_is_the_origin_of_one_node_of_the_same_output() {
         let (marking, mtt) = (normal.relabeling(), normal.mtt());
         for input in naive::inputs(source.stages()[0].input(), 40) {
             let Ok(expected) = naive::run(&source, &input) else { continue };
-            let marked: Vec<Tree> = marking.run(&input.tree(), budget).take(4).map(Result::unwrap).collect();
+            let marked: Vec<Tree> =
+                marking.run(&input.tree(), budget).take(4).map(Result::unwrap).collect();
             assert_eq!(marked.is_empty(), expected.is_none(), "{text}");
             for marked in marked {
                 let mut origins = mtt.origins(&marked, budget).unwrap().unwrap();
@@ -52,22 +59,30 @@ fn each_node_is_the_origin_of_one_node_of_the_same_output() {
             }
         }
         let marks = delay_marking(&source, budget).unwrap().to_string();
-        delays = [delays[0] + u32::from(marks.contains("|-")), delays[1] + u32::from(marks.contains("|+"))];
+        delays = [
+            delays[0] + u32::from(marks.contains("|-")),
+            delays[1] + u32::from(marks.contains("|+")),
+        ];
     }
     assert!(delays.iter().all(|&count| count > 3), "{delays:?}");
 }
 
 #[test]
 fn the_markings_of_the_running_example() {
-    let (m1, budget): (Mtt, _) = (fixture_text("mtt/paper-m1").parse().unwrap(), &Budget::default());
-    let marked = |marking: &Relabeling, tree: &str| marking.run(&tree.parse().unwrap(), budget).next().unwrap().unwrap();
+    let (m1, budget): (Mtt, _) =
+        (fixture_text("mtt/paper-m1").parse().unwrap(), &Budget::default());
+    let marked = |marking: &Relabeling, tree: &str| {
+        marking.run(&tree.parse().unwrap(), budget).next().unwrap().unwrap()
+    };
     let delays = delay_marking(&m1, budget).unwrap();
     assert_eq!(marked(&delays, "a(e)").to_string(), "a[q0|0](e[qa;qb|+1])");
     assert_eq!(marked(&delays, "b(e)").to_string(), "b[q0|0](e[qm|-1])");
     let roots = prefix_marking(&m1, 1, budget).unwrap();
     assert!(marked(&roots, "a(a(e))").name().contains("qb=a(_)"));
     assert!(marked(&roots, "a(b(e))").name().contains("qb=b(_)"));
-    assert!(marked(&prefix_marking(&m1, 2, budget).unwrap(), "a(b(e))").name().contains("qm=b(a(y1))"));
+    assert!(
+        marked(&prefix_marking(&m1, 2, budget).unwrap(), "a(b(e))").name().contains("qm=b(a(y1))")
+    );
     insta::assert_snapshot!("explain-paper-m1", explain(&m1, budget).unwrap().to_string());
 }
 
@@ -83,7 +98,10 @@ fn composed_fixtures_equal_their_pipelines() {
                 assert!(equivalence(&pipeline, &composed, budget).unwrap().holds(), "{name}");
             }
             Err(NormalizeError::NotComposable(_)) => {
-                assert!(["choose-then-reverse", "copied-argument-then-leaves"].contains(&name.as_str()), "{name}");
+                assert!(
+                    ["choose-then-reverse", "copied-argument-then-leaves"].contains(&name.as_str()),
+                    "{name}"
+                );
             }
             Err(error) => panic!("{name}: {error}"),
         }
@@ -95,10 +113,16 @@ fn pipelines_of_top_down_and_bottom_up_stages_become_relabelings() {
     let budget = &Budget::default();
     let copying = "kind top\nq(f(x1, x2)) -> f(l(x2), l(x1))\nl(a) -> a\nl(b) -> b\n";
     let shared_choice = fixture_text("bottom-up/choose-then-copy") + copying;
-    let chosen_last = ["top/mirror", "top/mirror", "top/nondeterministic-labels"].map(|name| format!("kind top\n{}", fixture_text(name)));
-    for (text, same) in [(shared_choice, "bottom-up/choose-then-copy"), (chosen_last.concat(), "top/nondeterministic-labels")] {
+    let chosen_last = ["top/mirror", "top/mirror", "top/nondeterministic-labels"]
+        .map(|name| format!("kind top\n{}", fixture_text(name)));
+    for (text, same) in [
+        (shared_choice, "bottom-up/choose-then-copy"),
+        (chosen_last.concat(), "top/nondeterministic-labels"),
+    ] {
         let (pipeline, same): (Pipeline, _) = (text.parse().unwrap(), fixture(same));
-        assert!(equivalence(&relabeling(&pipeline, budget).unwrap(), &same, budget).unwrap().holds());
+        assert!(
+            equivalence(&relabeling(&pipeline, budget).unwrap(), &same, budget).unwrap().holds()
+        );
         assert!(equivalence(&linear(&pipeline, budget).unwrap(), &same, budget).unwrap().holds());
         assert!(equivalence(&pipeline, &same, budget).unwrap().holds());
         assert!(!pipeline.functionality(budget).unwrap().holds());

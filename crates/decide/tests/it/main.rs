@@ -1,0 +1,3 @@
+//! Tests of the decision procedures.
+
+mod mtt;
