@@ -16,6 +16,9 @@ pub use compose::Evaluator;
 pub use model::Mtt;
 pub use pipeline::{Pipeline, PipelineError};
 pub use run::{Origins, Outputs};
+pub use treeshape_automata::Automaton;
+pub use treeshape_top::{BottomUp, Provisional, Top, Transducer};
+pub use treeshape_tree::{Budget, Limit, ParseError, Tree};
 
 /// What the treeshape crates share below their interfaces. Not part of the stable interface.
 #[doc(hidden)]

@@ -1,6 +1,5 @@
 //! Each pass, alone, keeps the translation and reaches its form.
 
-use fastrand::Rng;
 use treeshape_mtt::Mtt;
 use treeshape_mtt::raw::{Form, occurrences};
 use treeshape_top::Transducer;
@@ -8,7 +7,7 @@ use treeshape_top::raw::{Label, Op, Stage};
 use treeshape_tree::{Budget, Limit};
 
 use crate::assert_same;
-use crate::support::{chains, fixture_text, is_small, random, seeds};
+use crate::support::{fixture_text, is_small, random, seeds};
 
 /// Applies a pass to random mtts, checks each result, and returns how many there were.
 fn check_pass(
@@ -17,9 +16,7 @@ fn check_pass(
 ) -> usize {
     let mut results = 0;
     for seed in seeds(90) {
-        let rng = &mut Rng::with_seed(seed);
-        let text =
-            if seed % 3 == 0 { chains::mtt(rng, seed % 2 == 0) } else { random::mtt(rng, 2, 2) };
+        let text = random::any(seed);
         let mtt: Mtt = text.parse().unwrap();
         if !is_small(&mtt, 60) {
             continue;

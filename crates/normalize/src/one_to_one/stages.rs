@@ -1,20 +1,23 @@
 //! Writing a form whose steps each write one symbol as a relabeling and an mtt.
 //!
-//! A state of the mtt is a position among the slots of a type, and a rank. The relabeling marks a
-//! node with the rules that these states have there, and equal rules are one mark. So the mtt has as
-//! many states as one node needs at once, however many the source had.
+//! The relabeling marks a node with the rules that apply there, and equal rules are one mark. A total
+//! mtt needs a rule for every state and mark, so its states should be few. If the source has few they
+//! stay. Otherwise a state is a position among the slots of a type, and a rank: then there are about
+//! as many as one node needs at once.
+
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use treeshape_mtt::raw::{Sources, write};
-use treeshape_top::raw::{Label, Rule, Stage, State, Step, Type, Typed};
+use treeshape_top::raw::{Label, Rule, Slot, Stage, State, Step, Type, Typed};
 use treeshape_top::{Kind, Relabeling};
-use treeshape_tree::raw::{Few, Interner, Map, Node, Set};
+use treeshape_tree::raw::{Few, Interner, Lists, Map, Node, Set};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
 use crate::marking::marking;
 
-/// A comment lists this many states of the source.
-const MOST_LISTED: usize = 8;
+/// This many states of the source are few enough to stay, or to be listed in a comment.
+const FEW: usize = 8;
 
 /// The two stages, and how many of the mtt's rules the relabeling's outputs use. Those come first.
 pub(super) fn stages(
@@ -25,7 +28,7 @@ pub(super) fn stages(
     let mut mtt = Stage::new(Kind::Mtt, Alphabet::default(), Alphabet::default());
     mtt.closed = true;
     let states = add_states(&mut mtt, typed, sources);
-    let state = |ty: Type, slot: usize| states[&(slot, typed.slots(ty)[slot].rank)];
+    let state = |ty: Type, slot: usize| states[ty.index()][slot];
     let mut marks = Interner::<(Symbol, Few<(State, Node)>)>::default();
     let mut mark_of = Vec::new();
     for step in typed.steps() {
@@ -73,31 +76,53 @@ pub(super) fn stages(
     Ok((marking(typed, mtt.input().clone(), mark, describe, budget)?, mtt, used))
 }
 
-/// Adds a state for each position and rank that occurs. The first is the initial one.
-fn add_states(mtt: &mut Stage, typed: &Typed, sources: &Sources) -> Map<(usize, u32), State> {
-    let mut stands_for = std::collections::BTreeMap::from([((0, 0), Interner::default())]);
-    for (position, &slot) in typed.all_slots().iter().flat_map(|slots| slots.iter().enumerate()) {
-        stands_for.entry((position, slot.rank)).or_default().intern(sources.name(slot));
+/// Adds the states, and returns that of each slot of each type.
+fn add_states(mtt: &mut Stage, typed: &Typed, sources: &Sources) -> Lists<State> {
+    let slots = typed.all_slots();
+    let by_name = |slots: &[Slot]| {
+        let mut seen = Map::default();
+        let key = |&slot: &Slot| {
+            let copies = seen.entry(sources.name(slot)).or_insert(0);
+            *copies += 1;
+            (Some(sources.name(slot)), *copies, slot.rank)
+        };
+        slots.iter().map(key).collect_vec()
+    };
+    let mut keys: Lists<_> = slots.iter().map(by_name).collect();
+    let one_initial_state = typed.roots.iter().map(|root| &keys[root.index()]).all_equal();
+    if !one_initial_state || keys.items().iter().unique().nth(FEW).is_some() {
+        keys = slots
+            .iter()
+            .map(|slots| (1..).zip(slots).map(|(at, slot)| (None, at, slot.rank)))
+            .collect();
     }
-    let add = |((position, rank), names): ((usize, u32), Interner<&str>)| {
+    let mut stands_for = BTreeMap::<_, Interner<&str>>::new();
+    for (&key, &slot) in keys.items().iter().zip(slots.items()) {
+        stands_for.entry(key).or_default().intern(sources.name(slot));
+    }
+    let mut states = Map::default();
+    for (key @ (_, position, rank), names) in stands_for {
         let wanted = match names.values() {
             [only] => (*only).to_owned(),
-            _ => format!("s{}_{rank}", position + 1),
+            _ => format!("s{position}_{rank}"),
         };
         let state = mtt.fresh_state(&wanted, rank as usize);
-        if !names.is_empty() && names.values() != [mtt.name(state)] {
-            mtt.notes.push((state, format!("does the work of {}", listed(names.values()))));
+        if names.values() != [mtt.name(state)] {
+            mtt.notes.push((state, format!("does work of {}", listed(names.values()))));
         }
-        ((position, rank), state)
+        states.insert(key, state);
+    }
+    let initial = match typed.roots.first() {
+        Some(root) => states[&keys[root.index()][0]],
+        None => mtt.fresh_state("q", 0),
     };
-    let states = stands_for.into_iter().map(add).collect();
-    mtt.roots.push(State::new(0));
-    states
+    mtt.roots.push(initial);
+    keys.iter().map(|keys| keys.iter().map(|key| states[key])).collect()
 }
 
 fn listed(names: &[&str]) -> String {
-    let shown = names.iter().take(MOST_LISTED).join(", ");
-    match names.len().saturating_sub(MOST_LISTED) {
+    let shown = names.iter().take(FEW).join(", ");
+    match names.len().saturating_sub(FEW) {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }

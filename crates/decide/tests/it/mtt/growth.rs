@@ -1,6 +1,5 @@
 //! Linear size increase.
 
-use fastrand::Rng;
 use treeshape_decide::Decide;
 use treeshape_mtt::raw::{Form, output_size};
 use treeshape_mtt::{Mtt, Pipeline};
@@ -9,7 +8,7 @@ use treeshape_top::raw::Op;
 use treeshape_tree::Budget;
 
 use super::support::naive::{self, Term};
-use super::support::{chains, fixture, random, seeds};
+use super::support::{fixture, random, seeds};
 
 /// A no must come with inputs on which the ratio of sizes keeps rising, and a yes with a
 /// single-use form whose rules bound that ratio.
@@ -17,8 +16,7 @@ use super::support::{chains, fixture, random, seeds};
 fn verdicts_are_borne_out_by_sizes() {
     let (budget, mut counts) = (&Budget::default(), [0; 3]);
     for seed in seeds(200) {
-        let rng = &mut Rng::with_seed(seed);
-        let text = if seed % 4 == 0 { chains::mtt(rng, true) } else { random::mtt(rng, 2, 2) };
+        let text = random::any(seed);
         let mtt: Mtt = text.parse().unwrap();
         let stage = &mtt.stages()[0];
         match Form::new(stage, budget).unwrap().finite_copying(budget).unwrap() {

@@ -42,6 +42,40 @@ pub(crate) fn mtt(rng: &mut Rng, states: usize, most_parameters: usize) -> Strin
     text
 }
 
+/// The text of an mtt that passes two parameters around and often copies them. Its arguments are
+/// constants, calls with few or many outputs, on the node or beside it, or grow on the way.
+pub(crate) fn copying(rng: &mut Rng) -> String {
+    let mut text = "kind mtt\ninput e/0 d/0 a/1 b/1 f/2\n".to_owned();
+    let mut pick = |choices: &[&str]| choices[rng.usize(..choices.len())].to_owned();
+    let first = ["e", "d", "leaf(x1)", "leaf(x1)", "bs(x1)", "leaf(x2)", "bs(x2)"];
+    text += &format!("q(f(x1, x2)) -> r(x1, {}, {})\n", pick(&first), pick(&first));
+    let passed = ["y1", "y2", "y1", "y2", "y1", "y2", "e", "leaf(x1)", "a(y2)"];
+    let mut call = |child: &str| format!("r({child}, {}, {})", pick(&passed), pick(&passed));
+    let sides = [
+        call("x1"),
+        format!("f({}, y1)", call("x1")),
+        format!("f({}, {})", call("x1"), call("x2")),
+    ];
+    for (pattern, most) in [("a(x1)", 2), ("b(x1)", 2), ("f(x1, x2)", 3)] {
+        if rng.u8(..5) > 0 {
+            text += &format!("r({pattern}, y1, y2) -> {}\n", sides[rng.usize(..most)]);
+        }
+    }
+    text + "r(e, y1, y2) -> y1\nr(d, y1, y2) -> f(y2, y1)\n\
+        leaf(e) -> d\nleaf(d) -> e\nleaf(a(x)) -> leaf(x)\nleaf(b(x)) -> leaf(x)\nleaf(f(x1, x2)) -> leaf(x2)\n\
+        bs(e) -> e\nbs(d) -> e\nbs(a(x)) -> bs(x)\nbs(b(x)) -> b(bs(x))\nbs(f(x1, x2)) -> bs(x2)\n"
+}
+
+/// One of the kinds of mtt that these modules make, by the seed.
+pub(crate) fn any(seed: u64) -> String {
+    let rng = &mut Rng::with_seed(seed);
+    match seed % 4 {
+        0 => super::chains::mtt(rng, seed.is_multiple_of(8)),
+        1 => copying(rng),
+        _ => mtt(rng, 2, 2),
+    }
+}
+
 struct Sides<'a> {
     rng: &'a mut Rng,
     ranks: &'a [usize],
