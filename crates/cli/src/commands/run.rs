@@ -71,6 +71,9 @@ impl Arguments {
             let pipeline = job.transducer(&self.file, &self.context)?.pipeline;
             let inputs = self.inputs(job, pipeline.stages()[0].input())?;
             let file = self.file.display().to_string();
+            if inputs.is_empty() {
+                job.note(&format!("{file}: the input is empty, so there is no tree to run on\n"));
+            }
             if self.origins || self.svg.is_some() {
                 super::origins::require(job, &file, &pipeline)?;
             }

@@ -55,6 +55,12 @@ fn a_file_in_place_of_the_tree_is_pointed_out() {
 }
 
 #[test]
+fn an_empty_input_is_pointed_out() {
+    let outcome = Desk::new().feed("run id.tt", "\n");
+    assert!(outcome.status == 0 && outcome.err.contains("no tree"), "{outcome:?}");
+}
+
+#[test]
 fn a_very_deep_tree_is_run() {
     let chain = word(1_000_000) + "\n";
     assert!(Desk::new().feed("run id.tt", &chain).out == chain);
