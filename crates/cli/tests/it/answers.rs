@@ -96,7 +96,7 @@ fn of_many_rules_those_nearest_the_fault_are_shown() {
 #[test]
 fn the_status_of_a_batch_is_the_gravest() {
     let desk = Desk::new();
-    desk.put("hard.tt", state_sets(40));
+    std::fs::File::create(desk.path("hard.tt")).unwrap().set_len(100 << 20).unwrap();
     let status = |files: &str| desk.run(&format!("check --memory 48M --threads 1 {files}")).status;
     assert_eq!(status("id.tt id.tt"), 0);
     assert_eq!(status("id.tt hard.tt"), 3);

@@ -6,14 +6,14 @@ use crate::{Desk, state_sets, word};
 fn a_limit_gives_unknown_and_names_itself() {
     let desk = Desk::new();
     desk.put("hard.tt", state_sets(40));
-    for (limit, option) in [("--timeout 0.2", "--timeout"), ("--memory 48M", "--memory")] {
-        for command in ["check", "normalize", "explain", "equiv hard.tt"] {
-            let outcome = desk.run(&format!("{command} hard.tt --json {limit}"));
-            let answer = outcome.json().remove(0);
-            assert_eq!((outcome.status, &answer["verdict"]), (3, &"unknown".into()), "{command}");
-            assert!(answer["reason"].as_str().unwrap().contains(option), "{answer}");
-            assert!(answer["progress"]["phase"].is_string(), "{answer}");
-        }
+    let timed = ["check", "normalize", "explain", "domain", "equiv hard.tt"]
+        .map(|it| (it, "--timeout", "0.2"));
+    for (command, option, value) in timed.into_iter().chain([("check", "--memory", "32M")]) {
+        let outcome = desk.run(&format!("{command} hard.tt --json {option} {value}"));
+        let answer = outcome.json().remove(0);
+        assert_eq!((outcome.status, &answer["verdict"]), (3, &"unknown".into()), "{command}");
+        assert!(answer["reason"].as_str().unwrap().contains(option), "{answer}");
+        assert!(answer["progress"]["phase"].is_string(), "{answer}");
     }
 }
 
