@@ -18,6 +18,23 @@ pub(crate) fn members(set: &[Word]) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Replaces `set` by these numbers, which are in order.
+#[inline]
+pub(crate) fn of_sorted(numbers: impl Iterator<Item = usize>, set: &mut Vec<Word>) {
+    set.clear();
+    for (place, bit) in numbers.map(word) {
+        match set.last_mut() {
+            Some(last) if last.0 == place => last.1 |= bit,
+            _ => set.push((place, bit)),
+        }
+    }
+}
+
+#[inline]
+fn word(number: usize) -> Word {
+    ((number / 64) as u32, 1 << (number % 64))
+}
+
 /// Drops the words before `place`, and returns the bits there.
 #[inline]
 fn seek(set: &mut &[Word], place: u32) -> u64 {
@@ -67,7 +84,7 @@ impl Gather {
 
     #[inline]
     pub(crate) fn insert(&mut self, number: usize) {
-        self.insert_word(((number / 64) as u32, 1 << (number % 64)));
+        self.insert_word(word(number));
     }
 
     #[inline]

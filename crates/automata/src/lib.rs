@@ -1,4 +1,4 @@
-//! Nondeterministic tree automata: products, inclusion, reduction.
+#![doc = include_str!("../README.md")]
 
 mod automaton;
 mod bisimulation;
@@ -13,6 +13,7 @@ mod product;
 mod reduce;
 mod sample;
 mod sides;
+mod simulation;
 #[cfg(feature = "serde")]
 mod stored;
 mod subsets;

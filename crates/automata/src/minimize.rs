@@ -2,7 +2,8 @@
 //!
 //! Read a deterministic automaton as one on words, whose letters are left sides with one child left
 //! out. Two states are equivalent exactly if they are bisimilar there (Abdulla, Högberg and Kaati),
-//! so after the subset construction the cost is that of [`bisimulation`].
+//! so after the subset construction the cost is that of [`bisimulation`]. The automaton is reduced
+//! first, which often spares that construction most of its sets.
 
 use treeshape_tree::raw::{Few, Interner, to_u32};
 use treeshape_tree::{Budget, Limit};
@@ -14,7 +15,7 @@ impl Automaton {
     /// The deterministic automaton for the same trees with the fewest states. It has no sink: a
     /// tree that is part of no accepted tree reaches no state.
     pub fn minimize(&self, budget: &Budget) -> Result<Automaton, Limit> {
-        let subsets = self.trim(budget)?.merge_bisimilar(budget)?.determinize(budget)?;
+        let subsets = self.reduce(budget)?.determinize(budget)?;
         let _span = tracing::info_span!("minimize").entered();
         // A letter is a prefix and a suffix of the children, each numbered through its shorter one,
         // so wide symbols cost no square.

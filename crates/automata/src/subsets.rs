@@ -28,6 +28,12 @@ pub struct Subsets<'a> {
     wanting: Map<(Place, u32), u32>,
     /// The states that the sides in both of two sets reach.
     images: Map<(u32, u32), u32>,
+    /// The distinct sets of targets, which of them each side has, and the last call of
+    /// [`image`](Self::image) that took each.
+    targets: ListInterner<Word>,
+    targets_of: Vec<u32>,
+    gathered_in: Vec<u64>,
+    round: u64,
     gather: Gather,
     words: Vec<Word>,
     /// Roughly, the words and bits that have been looked at.
@@ -44,8 +50,17 @@ impl<'a> Subsets<'a> {
     /// Indexes the automaton.
     pub fn new(automaton: &'a Automaton) -> Self {
         let sides = Sides::new(automaton);
+        let (mut targets, mut words) = (ListInterner::default(), Vec::new());
+        let intern = |states: &[State]| {
+            bits::of_sorted(states.iter().map(|state| state.index()), &mut words);
+            to_u32(targets.intern(&words))
+        };
         let mut subsets = Self {
             automaton,
+            targets_of: sides.targets.iter().map(intern).collect(),
+            gathered_in: vec![0; targets.len()],
+            targets,
+            round: 0,
             uses: sides.by_child(),
             gather: Gather::new(sides.len().max(sides.states())),
             sides,
@@ -164,10 +179,14 @@ impl<'a> Subsets<'a> {
     }
 
     fn image(&mut self, sides: impl Iterator<Item = usize>) -> u32 {
+        self.round += 1;
         sides.for_each(|side| {
-            let targets = &self.sides.targets[side];
-            self.work += targets.len() as u64;
-            targets.iter().for_each(|target| self.gather.insert(target.index()));
+            let targets = self.targets_of[side] as usize;
+            self.work += 1;
+            if std::mem::replace(&mut self.gathered_in[targets], self.round) != self.round {
+                self.work += self.targets[targets].len() as u64;
+                self.targets[targets].iter().for_each(|&word| self.gather.insert_word(word));
+            }
         });
         self.gather.finish(&mut self.words);
         self.intern_states()
@@ -177,14 +196,20 @@ impl<'a> Subsets<'a> {
         let set = self.state_sets.intern(&self.words);
         if set == self.states.len() {
             self.states.push(bits::members(&self.words).map(State::new));
+            self.work += self.states[set].len() as u64;
         }
         to_u32(set)
     }
 
     /// The states in both of two sets.
+    #[inline]
     pub(crate) fn common(&mut self, one: u32, other: u32) -> u32 {
-        let (one, other) = (&self.state_sets[one as usize], &self.state_sets[other as usize]);
-        bits::intersect(one, other, &mut self.words);
+        let sets = (&self.state_sets[one as usize], &self.state_sets[other as usize]);
+        self.work += 1 + sets.0.len() as u64;
+        if one == other || bits::is_subset(sets.0, sets.1) {
+            return one;
+        }
+        bits::intersect(sets.0, sets.1, &mut self.words);
         self.intern_states()
     }
 

@@ -10,6 +10,7 @@
 //! If the claims for the final states stand, they prove the inclusion. If not, their refutation
 //! spells a tree, which is a counterexample whenever each duty had one candidate, and often else.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use treeshape_tree::raw::{Few, Interner, Node, to_u32};
@@ -64,9 +65,10 @@ pub(super) struct Downward<'a> {
     claims: Vec<Claim>,
     duties: Vec<Duty>,
     reliances: Vec<Reliance>,
-    /// The claims without duties yet, and the duties that must look for a candidate.
-    fresh: Vec<u32>,
-    restless: Vec<u32>,
+    /// The claims without duties yet, and the duties that must look for a candidate. Taking the
+    /// oldest first keeps refutations shallow.
+    fresh: VecDeque<u32>,
+    restless: VecDeque<u32>,
     /// The final states of the smaller automaton that are still to be simulated.
     roots: Vec<State>,
     /// The final states of the larger, and how many of them failed for the last root.
@@ -91,8 +93,8 @@ impl<'a> Downward<'a> {
             claims: Vec::new(),
             duties: Vec::new(),
             reliances: Vec::new(),
-            fresh: Vec::new(),
-            restless: Vec::new(),
+            fresh: VecDeque::new(),
+            restless: VecDeque::new(),
             rivals: question.larger.final_states().collect(),
             failed: 0,
             work: 0,
@@ -109,9 +111,9 @@ impl<'a> Downward<'a> {
         budget.report("simulating", self.claims.len(), self.duties.len());
         while self.work < until {
             budget.check()?;
-            if let Some(duty) = self.restless.pop() {
+            if let Some(duty) = self.restless.pop_front() {
                 self.settle(duty, larger);
-            } else if let Some(claim) = self.fresh.pop() {
+            } else if let Some(claim) = self.fresh.pop_front() {
                 self.expand(claim);
             } else {
                 // Nothing is pending, so every claim that stands now stands for good.
@@ -136,7 +138,7 @@ impl<'a> Downward<'a> {
         self.work += 8;
         if claim == self.claims.len() {
             self.claims.push(Claim { refuted_by: NONE, reliances: NONE });
-            self.fresh.push(to_u32(claim));
+            self.fresh.push_back(to_u32(claim));
         }
         to_u32(claim)
     }
@@ -209,7 +211,7 @@ impl<'a> Downward<'a> {
         while let Some(&Reliance { duty, candidate, next }) = self.reliances.get(at as usize) {
             if self.duties[duty as usize].relies_on == candidate {
                 self.duties[duty as usize].relies_on = NONE;
-                self.restless.push(duty);
+                self.restless.push_back(duty);
             }
             at = next;
         }

@@ -1,9 +1,14 @@
 //! Inclusion and equivalence.
 //!
-//! Two searches take turns, with allowances that double. The [`upward`] antichain is complete and
-//! finds counterexamples early, but can be exponential even on two copies of one automaton. The
-//! [`downward`] simulation is polynomial, but not complete. Turns are counted in units of work and
-//! not in time, so the witness is the same on every run.
+//! Three searches take turns, with allowances that double, as each is slow where another is fast.
+//!
+//! | Search | Finds | Slow on |
+//! | --- | --- | --- |
+//! | [`upward`] antichains | every answer, and counterexamples early | some pairs of equal automata: exponential |
+//! | [simulation](crate::simulation) of all pairs | most proofs | many states: quadratic |
+//! | [`downward`] simulation, on demand | the same proofs, and deep counterexamples | dense automata |
+//!
+//! Turns are counted in units of work and not in time, so the witness is the same on every run.
 
 mod downward;
 mod prefixes;
@@ -18,12 +23,18 @@ use self::upward::Upward;
 use crate::Automaton;
 use crate::raw::Subsets;
 use crate::sides::Sides;
+use crate::simulation::Simulation;
 
 /// The work of the antichain's first turn, for each transition of either automaton.
-const HEAD_START: u64 = 2048;
+const HEAD_START: u64 = 64;
 
-/// How many units of work the antichain gets for each one of the simulation.
-const ODDS: u64 = 2;
+/// For each unit of the antichain's work, the simulation of all pairs gets this many. It starts
+/// only when there are no more than [`PAIRS_PER_UNIT`] pairs of states for each such unit.
+const ALL_PAIRS: u64 = 32;
+const PAIRS_PER_UNIT: u64 = 4;
+
+/// The simulation on demand gets one unit of work for this many of the antichain's.
+const ON_DEMAND: u64 = 2;
 
 /// Whether `larger` accepts every tree of `smaller`.
 struct Question<'a> {
@@ -42,30 +53,42 @@ impl<'a> Question<'a> {
         Ok(Self { smaller, larger, sides, symbols: larger.alphabet().find_all(smaller.alphabet()) })
     }
 
-    /// Runs both searches. The antichain does `allowance` units of work before the other starts.
+    /// Runs the searches, with `allowance` units of work for the antichain's first turn.
     fn answer(&self, mut allowance: u64, budget: &Budget) -> Result<Verdict<Tree>, Limit> {
         let mut upward = Upward::new(self, Subsets::new(self.larger));
-        if let Some(verdict) = upward.run(allowance, budget)? {
-            return Ok(verdict);
-        }
-        let mut downward = Some(Downward::new(self, upward.larger().sides(), budget)?);
+        // Each simulation is set up at its first turn, and ends when it finds that it proves nothing.
+        let (mut all_pairs, mut on_demand, mut over) = (None, None, [false; 2]);
+        let pairs = self.smaller.states().len() as u64 * self.larger.states().len() as u64;
         loop {
-            allowance = allowance.saturating_mul(2);
-            if let Some(search) = &mut downward {
-                match search.run(upward.larger().sides(), allowance / ODDS, budget)? {
-                    Some(Outcome::Simulated) => return Ok(Verdict::Holds),
-                    Some(Outcome::Refuted(tree))
-                        if !upward.larger().accepts_tree(&tree, budget)? =>
-                    {
-                        return Ok(Verdict::Fails(tree));
-                    }
-                    Some(Outcome::Refuted(_)) => downward = None,
-                    None => {}
-                }
-            }
             if let Some(verdict) = upward.run(allowance, budget)? {
                 return Ok(verdict);
             }
+            let larger = upward.larger();
+            if !over[0] && pairs / PAIRS_PER_UNIT <= allowance {
+                let simulation =
+                    all_pairs.get_or_insert_with(|| Simulation::new(&self.sides, &self.symbols));
+                over[0] = simulation.run(larger, allowance.saturating_mul(ALL_PAIRS), budget)?;
+                let mut roots =
+                    self.smaller.final_states().filter_map(|root| simulation.above(root));
+                if over[0] && roots.all(|above| larger.accepts(above)) {
+                    return Ok(Verdict::Holds);
+                }
+            }
+            if !over[1] {
+                let search = match &mut on_demand {
+                    Some(search) => search,
+                    None => on_demand.insert(Downward::new(self, larger.sides(), budget)?),
+                };
+                match search.run(larger.sides(), allowance / ON_DEMAND, budget)? {
+                    Some(Outcome::Simulated) => return Ok(Verdict::Holds),
+                    Some(Outcome::Refuted(tree)) if !larger.accepts_tree(&tree, budget)? => {
+                        return Ok(Verdict::Fails(tree));
+                    }
+                    Some(Outcome::Refuted(_)) => over[1] = true,
+                    None => {}
+                }
+            }
+            allowance = allowance.saturating_mul(2);
         }
     }
 }

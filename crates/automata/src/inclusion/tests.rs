@@ -26,7 +26,7 @@ fn inclusion_matches_the_subset_construction_whoever_goes_first() {
 }
 
 #[test]
-fn the_local_simulation_is_the_greatest_one() {
+fn both_simulations_are_the_greatest_one() {
     let budget = Budget::default();
     for (one, other) in pairs(2000) {
         let trimmed = one.trim(&budget).unwrap();
@@ -37,6 +37,13 @@ fn the_local_simulation_is_the_greatest_one() {
         let outcome = search.run(&sides, u64::MAX, &budget).unwrap().unwrap();
         assert_eq!(matches!(outcome, Outcome::Simulated), trimmed.final_states().all(simulated));
         assert!(!matches!(outcome, Outcome::Refuted(tree) if !naive::accepts(&one, &tree)));
+
+        let question = Question::new(&trimmed, &other, &budget).unwrap();
+        let (mut subsets, mut all) =
+            (Subsets::new(&other), Simulation::new(&question.sides, &question.symbols));
+        assert!(all.run(&mut subsets, u64::MAX, &budget).unwrap());
+        let above = |p| subsets.states(all.above(p).unwrap()).iter().map(move |&q| (p, q));
+        assert!(trimmed.states().flat_map(above).eq(relation.iter().copied()), "{trimmed}{other}");
     }
 }
 
@@ -57,6 +64,25 @@ fn simulation_decides_where_antichains_explode() {
     let tree = repeat_at(61).is_subset_of(&repeat_at(60), &budget).unwrap().witness().unwrap();
     assert!(naive::accepts(&repeat_at(61), &tree) && !naive::accepts(&repeat_at(60), &tree));
     assert!(!letter_at(60).is_subset_of(&letter_at(59), &budget).unwrap().holds());
+}
+
+#[test]
+fn large_automata_that_are_deterministic_from_the_top_are_compared_from_there() {
+    let count = 20_000;
+    let tangle = |extra: &str| {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let rules = (0..count).map(|n| {
+            let [left, right, below] = [(); 3].map(|()| rng.usize(..count));
+            let leaf = if rng.bool() { "a" } else { "b" };
+            format!("{leaf} -> q{n}; f(q{}) -> q{n}; g(q{below}) -> q{n}; f(q{left}, q{right}) -> q{n};", (n + 1) % count)
+        });
+        automaton("q0", &(rules.collect::<String>() + extra))
+    };
+    let (plain, more, budget) = (tangle(""), tangle("h(q1, q2, q3) -> q7777"), Budget::default());
+    assert!(plain.is_subset_of(&more, &budget).unwrap().holds());
+    let tree = more.is_subset_of(&plain, &budget).unwrap().witness().unwrap();
+    assert!(more.accepts(&tree, &budget).unwrap() && !plain.accepts(&tree, &budget).unwrap());
+    assert!(tree.size() < 100, "the witness has {} nodes", tree.size());
 }
 
 #[test]

@@ -91,8 +91,8 @@ impl<'a> Upward<'a> {
         budget: &Budget,
     ) -> Result<Option<Verdict<Tree>>, Limit> {
         budget.report("searching antichains", self.items.len(), self.seen.len());
-        let mut partners = Vec::new();
-        while self.counterexample.is_none() && self.work + self.larger.work() < until {
+        let (mut partners, before) = (Vec::new(), self.larger.work());
+        while self.counterexample.is_none() && self.work + (self.larger.work() - before) < until {
             let Some(Reverse((_, item))) = self.queue.pop() else {
                 return Ok(Some(Verdict::Holds));
             };
@@ -119,6 +119,7 @@ impl<'a> Upward<'a> {
                 }
             }
         }
+        self.work += self.larger.work() - before;
         self.counterexample.map(|origin| self.tree(origin, budget).map(Verdict::Fails)).transpose()
     }
 

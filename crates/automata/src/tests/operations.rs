@@ -127,7 +127,7 @@ fn a_wide_symbol_does_not_blow_up_the_complement() {
         automaton("q", &format!("a -> p; b -> r; w({}) -> q", ["p", "r"].repeat(30).join(",")));
     let complement = wide.complement(&Budget::default()).unwrap();
     assert!(complement.transitions().len() < 300);
-    assert!(wide.intersect(&complement, &Budget::default()).unwrap().states().len() == 0);
+    assert_eq!(wide.intersect(&complement, &Budget::default()).unwrap().states().len(), 0);
 }
 
 #[test]

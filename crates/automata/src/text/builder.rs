@@ -1,7 +1,7 @@
 //! What Timbuk and VTF have in common: lists of declarations, and transitions by name.
 
 use treeshape_tree::raw::{MOST_CHILDREN, Set, Stop};
-use treeshape_tree::{Budget, Diagnostic, Limit};
+use treeshape_tree::{Budget, Diagnostic, Limit, Symbol};
 
 use super::cursor::{Cursor, Name};
 use crate::{Automaton, State};
@@ -19,6 +19,8 @@ pub(super) struct Builder<'a> {
     automaton: Automaton,
     /// The children of the transition being read.
     children: Vec<State>,
+    /// The symbol of the transition before, which is often that of the next.
+    last: Option<Symbol>,
     /// The symbols that were declared without a rank.
     unranked: Vec<String>,
     budget: &'a Budget,
@@ -26,7 +28,13 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(super) fn new(budget: &'a Budget) -> Self {
-        Self { automaton: Automaton::default(), children: Vec::new(), unranked: Vec::new(), budget }
+        Self {
+            automaton: Automaton::default(),
+            children: Vec::new(),
+            last: None,
+            unranked: Vec::new(),
+            budget,
+        }
     }
 
     /// Reads the rest of a line as a list of names, each perhaps with `:rank`.
@@ -75,7 +83,13 @@ impl<'a> Builder<'a> {
     /// Ends a transition.
     #[inline]
     pub(super) fn add(&mut self, symbol: &Name<'_>, target: &Name<'_>) {
-        let symbol = self.automaton.add_symbol(&symbol.text, self.children.len());
+        let (alphabet, rank) = (self.automaton.alphabet(), self.children.len());
+        let same =
+            |&last: &Symbol| alphabet.rank(last) == rank && alphabet.name(last) == symbol.text;
+        let last = self.last.filter(same);
+        let symbol = *self
+            .last
+            .insert(last.unwrap_or_else(|| self.automaton.add_symbol(&symbol.text, rank)));
         let target = self.automaton.add_state(&target.text);
         self.automaton.add_transition(symbol, &self.children, target);
     }

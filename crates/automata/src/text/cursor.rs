@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use treeshape_tree::Diagnostic;
-use treeshape_tree::raw::{Lexer, Stop, Token, composed};
+use treeshape_tree::raw::{Lexer, Stop, Token, composed, is_blank};
 
 /// Which bytes are ASCII characters that belong to a bare name wherever they stand.
 pub(super) struct Letters([bool; 256]);
@@ -28,12 +28,18 @@ impl Letters {
         Self(plain)
     }
 
+    /// How many of these letters a text starts with.
+    #[inline]
+    fn plain(&self, text: &[u8]) -> usize {
+        text.iter().position(|&byte| !self.0[byte as usize]).unwrap_or(text.len())
+    }
+
     /// The length of the bare name at the start of a text.
     #[inline]
     pub(super) fn measure(&self, text: &str, arrows: bool) -> usize {
         let mut end = 0;
         loop {
-            end += text.as_bytes()[end..].iter().take_while(|&&byte| self.0[byte as usize]).count();
+            end += self.plain(&text.as_bytes()[end..]);
             match text.as_bytes().get(end) {
                 Some(b'-') if !(arrows && text[end..].starts_with("->")) => end += 1,
                 Some(128..) => match text[end..].chars().next() {
@@ -46,10 +52,6 @@ impl Letters {
             }
         }
     }
-}
-
-fn is_blank(letter: char) -> bool {
-    Lexer::new(letter.encode_utf8(&mut [0; 4])).is_ok_and(|lexer| lexer.token() == Token::End)
 }
 
 /// How one format spells things.
@@ -96,18 +98,14 @@ impl<'a> Cursor<'a> {
         self.at
     }
 
+    /// Moves past some bytes, and the blanks after them.
     #[inline]
     fn advance(&mut self, bytes: usize) {
         self.at += bytes;
-        loop {
-            match self.peek() {
-                Some(b' ' | b'\t') => self.at += 1,
-                Some(b'\n' | b'\r' | b'!'..=b'~') | None => return,
-                Some(_) => match self.rest().chars().next().filter(|&letter| is_blank(letter)) {
-                    Some(blank) => self.at += blank.len_utf8(),
-                    None => return,
-                },
-            }
+        self.at += usize::from(self.peek() == Some(b' '));
+        if !matches!(self.peek(), Some(b'\n' | b'!'..=b'~')) {
+            let blank = |letter| is_blank(letter) && !matches!(letter, '\n' | '\r');
+            self.at = self.text.len() - self.rest().trim_start_matches(blank).len();
         }
     }
 
@@ -153,8 +151,19 @@ impl<'a> Cursor<'a> {
     }
 
     /// Moves past a name. `wanted` describes it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn name(&mut self, wanted: &str) -> Result<Name<'a>, Stop> {
+        let (start, rest) = (self.at, &self.text.as_bytes()[self.at..]);
+        let length = self.syntax.letters.plain(rest);
+        if length == 0 || rest[0] == b'"' || matches!(rest.get(length), Some(b'-' | 128..)) {
+            return self.rare_name(wanted);
+        }
+        self.advance(length);
+        let span = start..start + length;
+        Ok(Name { text: self.text[span.clone()].into(), span, quoted: false })
+    }
+
+    fn rare_name(&mut self, wanted: &str) -> Result<Name<'a>, Stop> {
         if self.peek() == Some(b'"') {
             return self.quoted_name();
         }

@@ -23,7 +23,8 @@ pub(super) fn recognizes(text: &str) -> bool {
 
 #[inline]
 fn starts_transition(after_name: &Cursor<'_>) -> bool {
-    ["(", "->", "→"].iter().any(|mark| after_name.rest().starts_with(mark))
+    let rest = after_name.rest();
+    rest.starts_with('(') || rest.starts_with("->") || rest.starts_with('→')
 }
 
 /// What has been read so far.
