@@ -201,6 +201,14 @@ impl<'a> Subsets<'a> {
         to_u32(set)
     }
 
+    /// The states in either of two sets.
+    pub fn either(&mut self, one: u32, other: u32) -> u32 {
+        let words = self.state_sets[one as usize].iter().chain(&self.state_sets[other as usize]);
+        words.for_each(|&word| self.gather.insert_word(word));
+        self.gather.finish(&mut self.words);
+        self.intern_states()
+    }
+
     /// The states in both of two sets.
     #[inline]
     pub(crate) fn common(&mut self, one: u32, other: u32) -> u32 {

@@ -4,6 +4,7 @@ mod analysis;
 mod epsilon;
 mod model;
 mod open_terms;
+mod profiles;
 mod range;
 mod relabel;
 mod relabeling;

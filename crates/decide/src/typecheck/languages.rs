@@ -1,14 +1,22 @@
 //! The regular sets of a pipeline: preimages from the last stage back, ranges from the first on.
 
+use itertools::Itertools;
 use treeshape_automata::Automaton;
 use treeshape_mtt::raw::{self as mtt, Form, Runner};
 use treeshape_top::Kind;
 use treeshape_top::raw::{Labels, Stage, explore};
-use treeshape_tree::{Alphabet, Budget, Limit};
+use treeshape_tree::{Alphabet, Budget, Limit, Tree};
 
 use crate::Unknown;
 
+/// Up to this rank and this many states, profiles are listed for a stage that copies and chooses.
+const PROFILES: (usize, usize) = (3, 256);
+
 /// The inputs on which one stage has an output, or one that `target` accepts.
+///
+/// Guessing the automaton's runs from the top keeps it nondeterministic, but guesses for every copy.
+/// So a stage that copies is read from the leaves: by its typed form if a run of that fixes the
+/// output, and else by profiles, unless those are the greater danger.
 pub(super) fn stage_preimage(
     stage: &Stage,
     target: Option<&Automaton>,
@@ -18,9 +26,20 @@ pub(super) fn stage_preimage(
         |stage: &Stage| explore(&[stage], Labels::Erased, budget)?.trim(budget)?.domain(budget);
     let found = match (stage.kind, target) {
         (Kind::Mtt, None) => Form::new(stage, budget)?.typed.domain(budget)?,
-        (Kind::Mtt, Some(target)) => mtt::preimage(stage, target, budget)?,
         (_, None) => domain(stage)?,
-        (_, Some(target)) => domain(&stage.within(target, budget)?)?,
+        (kind, Some(target)) => {
+            let input = stage.input();
+            let small = input.symbols().all(|symbol| input.rank(symbol) <= PROFILES.0)
+                && stage.ranks.len() <= PROFILES.1;
+            let copies = kind == Kind::Mtt || !stage.is_linear();
+            if copies && (kind != Kind::Top || stage.summary().deterministic) {
+                mtt::preimage(stage, target, budget)?
+            } else if copies && small {
+                stage.preimage_by_profiles(target, budget)?.minimize(budget)?
+            } else {
+                domain(&stage.within(target, budget)?)?
+            }
+        }
     };
     found.merge_bisimilar(budget)
 }
@@ -69,29 +88,53 @@ pub(crate) fn range(stages: &[Stage], budget: &Budget) -> Result<Automaton, Unkn
     Ok(found.unwrap_or_default())
 }
 
-/// The automaton for all trees over an alphabet.
-fn all_trees(alphabet: &Alphabet) -> Automaton {
+/// A few inputs that most domains have one of: the smallest trees, and each symbol above a leaf.
+fn likely_inputs(alphabet: &Alphabet, budget: &Budget) -> Result<Vec<Tree>, Limit> {
+    const SMALLEST: usize = 32;
+    const MOST_NODES: u64 = 6;
+    const FLAT: usize = 256;
     let mut all = Automaton::new(alphabet.clone());
     let any = all.add_state("any");
     all.set_final(any, true);
     for symbol in alphabet.symbols() {
         all.add_transition(symbol, &vec![any; alphabet.rank(symbol)], any);
     }
-    all
+    let mut trees = all.smallest_trees(SMALLEST, budget)?;
+    trees.retain(|tree| tree.size() <= MOST_NODES);
+    let leaves = trees.iter().filter(|tree| tree.size() == 1);
+    let above = |(leaf, symbol): (&Tree, _)| {
+        Tree::new(alphabet.name(symbol), &vec![leaf.clone(); alphabet.rank(symbol)])
+    };
+    let inner = alphabet.symbols().filter(|&symbol| alphabet.rank(symbol) > 0);
+    let flat: Vec<Tree> = leaves.cartesian_product(inner).take(FLAT).map(above).collect();
+    Ok([trees, flat].concat())
+}
+
+/// Whether a likely input gets through, following only a few small outputs of each stage.
+fn has_likely_input(stages: &[Stage], budget: &Budget) -> Result<bool, Limit> {
+    const FOLLOWED: usize = 4;
+    const MOST_NODES: u64 = 30;
+    let runners: Vec<_> = stages.chunks(1).map(|stage| Runner::new(stage, budget)).collect();
+    for input in likely_inputs(stages[0].input(), budget)? {
+        let mut trees = vec![input];
+        for (at, runner) in runners.iter().enumerate() {
+            trees.retain(|tree| at == 0 || tree.size() <= MOST_NODES);
+            let wanted = if at + 1 == stages.len() { 1 } else { FOLLOWED };
+            let outputs = trees.iter().flat_map(|tree| runner.outputs(tree, budget));
+            trees = outputs.take(wanted).try_collect()?;
+        }
+        if !trees.is_empty() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The first stage, counted from 0, after which no input has an output any more, if there is one.
 pub fn emptying_stage(stages: &[Stage], budget: &Budget) -> Result<Option<usize>, Limit> {
-    /// How many of the smallest trees are tried before any automaton is built, and up to what size.
-    const TRIED: usize = 32;
-    const MOST_NODES: u64 = 6;
     let _span = tracing::info_span!("emptiness of the domain").entered();
-    let runner = Runner::new(stages, budget);
-    let small = all_trees(stages[0].input()).smallest_trees(TRIED, budget)?;
-    for input in small.iter().take_while(|tree| tree.size() <= MOST_NODES) {
-        if runner.outputs(input, budget).next().transpose()?.is_some() {
-            return Ok(None);
-        }
+    if has_likely_input(stages, budget)? {
+        return Ok(None);
     }
     let mut first = None;
     for last in (0..stages.len()).rev() {

@@ -10,6 +10,7 @@ mod languages;
 
 use std::slice;
 
+use treeshape_automata::raw::Subsets;
 use treeshape_automata::{Automaton, State};
 use treeshape_mtt::raw::Runner;
 use treeshape_top::Kind;
@@ -75,11 +76,17 @@ fn output_within(
     wanted: &Automaton,
     budget: &Budget,
 ) -> Result<Option<Tree>, Limit> {
+    /// So many outputs are tried before the stage is steered, which is dear if it copies much.
+    const TRIED: usize = 1000;
+    let mut subsets = Subsets::new(wanted);
+    for output in Runner::new(slice::from_ref(stage), budget).outputs(input, budget).take(TRIED) {
+        let output = output?;
+        if subsets.accepts_tree(&output, budget)? {
+            return Ok(Some(output));
+        }
+    }
     if stage.kind == Kind::Mtt {
-        return Runner::new(slice::from_ref(stage), budget)
-            .outputs(input, budget)
-            .next()
-            .transpose();
+        return Ok(None);
     }
     let steered = stage.within(wanted, budget)?;
     let Some(output) = outputs(&steered, input, budget).next().transpose()? else {

@@ -1,3 +1,4 @@
 //! Tests of the decision procedures.
 
 mod mtt;
+mod typecheck;
