@@ -156,7 +156,7 @@ pub fn read_text(text: &str, wanted: Wanted, budget: &Budget) -> Read<Content> {
         (_, Wanted::Trees) => trees(),
         (_, Wanted::Any) => match trees() {
             Ok((Content::Trees(trees), _)) if trees.is_empty() => transducer(),
-            Err(ReadError::Parse(_)) if text.contains('\\') || text.contains('>') => {
+            Err(ReadError::Parse(_)) if text.contains('\\') || text.contains("> ") => {
                 or_else(transducer(), &trees)
             }
             read => read,
@@ -220,8 +220,14 @@ fn terms_or_tiburon(text: &str, budget: &Budget) -> Read<Vec<Tree>> {
     Err(ParseError::new(text, errors).into())
 }
 
+/// Whether a comma may separate children. One that is clearly a label, as in `PUNC(,)`, does not.
 fn has_bare_comma(text: &str) -> bool {
-    outside_quotes(text).any(|part| part.contains(','))
+    let is_label = |before: &str, after: &str| {
+        before.ends_with([' ', '(']) && after.trim_start().starts_with(['(', ')'])
+    };
+    let separates =
+        |part: &str| part.match_indices(',').any(|(at, _)| !is_label(&part[..at], &part[at + 1..]));
+    outside_quotes(text).any(separates)
 }
 
 /// The parts of a Tiburon text that are neither quoted nor comments.

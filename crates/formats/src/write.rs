@@ -134,6 +134,11 @@ pub fn write(subject: Subject<'_>, format: Format, budget: &Budget) -> Result<Wr
         (Format::Tt, View::Trees(trees)) => terms(trees, &mut page),
         (Format::Tt, View::Stages(stages)) => {
             within_text_limit(stages.iter().map(Stage::printed_nodes))?;
+            if stages.iter().any(|stage| stage.wildcards.any.is_some() && !stage.closed) {
+                let warning =
+                    "in `.tt` text, a guard matches only the symbols that the file mentions";
+                page.warnings.push(warning.to_owned());
+            }
             let mut stages = stages.iter().enumerate();
             stages.try_for_each(|(at, it)| write!(page, "{}{it}", if at == 0 { "" } else { "\n" }))
         }

@@ -1,6 +1,7 @@
 //! The binary, as a user runs it.
 
 mod answers;
+mod converting;
 mod files;
 mod limits;
 mod running;

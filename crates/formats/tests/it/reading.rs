@@ -60,6 +60,8 @@ fn a_slip_gets_the_error_of_its_own_format() {
     assert!(error("q(a(x)) \\to b(q(x))").contains("LaTeX"));
     assert!(error("% a note\nq(e) -> e").contains("comment"));
     assert!(error("f(a b, c)").starts_with("1:5:"));
+    assert!(error("f(a,)").starts_with("1:5:") && error("f(, a)").starts_with("1:3:"));
+    assert_eq!(shown(&object("S( a PUNC( ,) ,(,))")), "S(a, PUNC(\",\"), \",\"(\",\"))\n");
     assert!(error("f(@1 b)").starts_with("1:4:"));
 }
 
