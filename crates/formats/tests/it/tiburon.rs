@@ -45,7 +45,8 @@ fn near_match(rng: &mut Rng, left: &str) -> Tree {
 }
 
 /// A left side as text, with a test that gives the subtrees at its variables.
-struct Pattern(String, Box<dyn Fn(&Tree) -> Option<Vec<Tree>>>);
+struct Pattern(String, Box<Matcher>);
+type Matcher = dyn Fn(&Tree) -> Option<Vec<Tree>>;
 
 fn random_pattern(rng: &mut Rng, depth: usize, variables: &mut usize) -> Pattern {
     let label = ["A", "B"][rng.usize(..2)];
