@@ -120,8 +120,10 @@ impl Grammar {
 
     /// The numbers of an item's ways.
     pub(super) fn ways_of(&self, item: u32) -> Range<usize> {
-        let start = self.ways.partition_point(|way| way.item < item);
-        start..start + self.ways[start..].iter().take_while(|way| way.item == item).count()
+        let Some(first) = self.first[item as usize].map(|way| way as usize) else { return 0..0 };
+        let (before, after) = self.ways.split_at(first);
+        let start = first - before.iter().rev().take_while(|way| way.item == item).count();
+        start..first + after.iter().take_while(|way| way.item == item).count()
     }
 
     /// The output that a way makes of one output of each part.

@@ -11,12 +11,14 @@
 
 use std::collections::VecDeque;
 
-use treeshape_tree::raw::{Few, Forest, Lists, Map, Node, Set, to_u32};
+use treeshape_tree::raw::{Few, Forest, Lists, Node, Set, to_u32};
 use treeshape_tree::{Budget, Limit, Symbol, Tree};
 
 use super::grammar::{Grammar, ROOT};
 use super::input::copy_out;
 use crate::stage::Stage;
+
+const NOWHERE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 struct Candidate {
@@ -29,7 +31,7 @@ struct Candidate {
 /// What is known about an item whose second output was asked for.
 #[derive(Debug, Default)]
 struct Stream {
-    outputs: Vec<Node>,
+    outputs: Few<Node>,
     queue: VecDeque<Candidate>,
     /// Whether a request for its next output is under way.
     busy: bool,
@@ -42,7 +44,9 @@ pub(super) struct Streams {
     grammar: Grammar,
     forest: Forest<Symbol>,
     firsts: Vec<Option<Node>>,
-    streams: Map<u32, Stream>,
+    streams: Vec<Stream>,
+    /// Where each item has its stream, if it has one.
+    places: Vec<u32>,
     /// The outputs in `streams`, with their items.
     seen: Set<(u32, Node)>,
     choices: Lists<u32>,
@@ -55,7 +59,8 @@ impl Streams {
     pub(super) fn new(grammar: Grammar) -> Self {
         let (forest, streams, seen, choices) = Default::default();
         let firsts = vec![None; grammar.first.len()];
-        Self { grammar, forest, firsts, streams, seen, choices, found: 0, listed: 0 }
+        let places = vec![NOWHERE; firsts.len()];
+        Self { grammar, forest, firsts, streams, places, seen, choices, found: 0, listed: 0 }
     }
 
     /// The next output of the stage, if there is one.
@@ -68,9 +73,9 @@ impl Streams {
             self.first(ROOT, stage, budget)?
         } else {
             loop {
-                let before = self.found;
+                let (before, listed) = (self.found, self.listed);
                 self.request(ROOT, stage, budget)?;
-                let output = self.streams[&ROOT].outputs.get(self.listed).copied();
+                let output = self.stream(ROOT, stage, budget)?.outputs.get(listed).copied();
                 if output.is_some() || self.found == before {
                     break output;
                 }
@@ -103,14 +108,16 @@ impl Streams {
 
     /// The stream of an item that has an output.
     fn stream(&mut self, item: u32, stage: &Stage, budget: &Budget) -> Result<&mut Stream, Limit> {
-        let mut fresh = Stream::default();
-        if !self.streams.contains_key(&item) {
+        if self.places[item as usize] == NOWHERE {
+            let mut fresh = Stream::default();
             fresh.outputs.extend(self.first(item, stage, budget)?);
             self.seen.extend(fresh.outputs.iter().map(|&output| (item, output)));
             let ways = self.grammar.ways_of(item);
             fresh.queue.extend(ways.map(|way| Candidate { way: to_u32(way), after: None }));
+            self.places[item as usize] = to_u32(self.streams.len());
+            self.streams.push(fresh);
         }
-        Ok(self.streams.entry(item).or_insert(fresh))
+        Ok(&mut self.streams[self.places[item as usize] as usize])
     }
 
     /// Tries to find one more output of an item.
@@ -170,7 +177,7 @@ impl Streams {
         for (&part, &number) in parts.iter().zip(&choice) {
             values.extend(match number {
                 0 => self.first(part, stage, budget)?,
-                _ => Some(self.streams[&part].outputs[number as usize]),
+                _ => Some(self.stream(part, stage, budget)?.outputs[number as usize]),
             });
         }
         let output = self.grammar.build(way as usize, &values, stage, &mut self.forest);
