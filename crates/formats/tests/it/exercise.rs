@@ -8,13 +8,21 @@ use treeshape_top::Transducer;
 use treeshape_tree::{Budget, Tree};
 
 /// The formats that are read back, and then those that are only written.
-pub(crate) const FORMATS: [Format; 7] =
-    [Format::Tt, Format::Timbuk, Format::Tiburon, Format::Json, Format::Binary, Format::Dot, Format::Latex];
+pub(crate) const FORMATS: [Format; 7] = [
+    Format::Tt,
+    Format::Timbuk,
+    Format::Tiburon,
+    Format::Json,
+    Format::Binary,
+    Format::Dot,
+    Format::Latex,
+];
 const READ_BACK: usize = 5;
 
 /// The binary file with this body, under a header that fits it.
 pub(crate) fn sealed(body: &[u8]) -> Vec<u8> {
-    let (length, checksum) = ((body.len() as u64).to_le_bytes(), crc32fast::hash(body).to_le_bytes());
+    let (length, checksum) =
+        ((body.len() as u64).to_le_bytes(), crc32fast::hash(body).to_le_bytes());
     [b"\x89TSH\r\n\x1a\n\x01\0\0\0", &length[..], &checksum, body].concat()
 }
 
@@ -46,7 +54,9 @@ pub(crate) fn exercise(bytes: &[u8]) -> bool {
     }
     for (number, format) in FORMATS.into_iter().enumerate() {
         match write(document.object.subject(), format, &budget) {
-            Ok(written) if number < READ_BACK => read_back(&document.object, format, &written.bytes),
+            Ok(written) if number < READ_BACK => {
+                read_back(&document.object, format, &written.bytes)
+            }
             Ok(_) | Err(WriteError::Unsupported(_) | WriteError::Limit(_)) => {}
             Err(error) => panic!("{error}"),
         }
@@ -69,10 +79,15 @@ fn read_back(object: &Object, format: Format, bytes: &[u8]) {
     match (object, &again) {
         (Object::Trees(trees), Content::Trees(again)) => assert_eq!(trees.len(), again.len()),
         (Object::Automaton(_), Content::Automaton(_)) => {}
-        (Object::Transducer(it), Content::Stages(again)) => assert_eq!(it.stages().len(), again.len()),
+        (Object::Transducer(it), Content::Stages(again)) => {
+            assert_eq!(it.stages().len(), again.len())
+        }
         _ => panic!("this {format:?} reads back as another kind of object:\n{text}"),
     }
     if format == Format::Binary {
-        assert_eq!(write(again.subject(), format, &budget).map(|it| it.bytes).as_deref(), Ok(bytes));
+        assert_eq!(
+            write(again.subject(), format, &budget).map(|it| it.bytes).as_deref(),
+            Ok(bytes)
+        );
     }
 }

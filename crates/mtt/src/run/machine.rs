@@ -1,10 +1,10 @@
 //! Writing the output of an mtt, with explicit stacks.
 //!
-//! The first time that a state reaches an input node, and if all its parameters are strict, its
-//! rule simply runs; that happens at most once per state and node. In every other case the call's
-//! summary is consulted first: arguments that are not needed are skipped, calls that write nothing
-//! are jumped over, and the result is remembered. So the cost is polynomial in the input plus linear
-//! in the output, and repeated subtrees of the output are built once.
+//! A call whose parameters are all strict simply runs, as long as such calls stay within a constant
+//! factor of the input and the output so far. For any other call the summary is consulted first:
+//! arguments that are not needed are skipped, calls that write nothing are jumped over, and the
+//! result is remembered. So the cost is polynomial in the input plus linear in the output, and a
+//! shared input or output costs its shared size.
 
 use std::hash::Hash;
 
@@ -17,6 +17,9 @@ use super::summary::{Call, Known, Shortcut, summarize};
 
 /// Bytes that an output node takes, with its share of the stacks and tables.
 const BYTES_PER_NODE: u64 = 64;
+
+/// The calls without a summary that each node of the input or the output pays for.
+const CREDIT_PER_NODE: usize = 32;
 
 /// The node that a rule reads, and where its arguments begin among the values.
 #[derive(Clone, Copy)]
@@ -38,16 +41,17 @@ enum Task {
     Leave(Call, bool),
 }
 
-/// The first two states that reached a node, each with its result if it has no parameters.
-type Visits = [Option<(State, Node)>; 2];
-
 struct Machine<'a> {
     stage: &'a Stage,
     reader: &'a Reader<'a>,
     budget: &'a Budget,
     tasks: Vec<Task>,
     values: Vec<Node>,
-    visits: Vec<Visits>,
+    /// For each input node, the last state without parameters that ran on it, and its result. At
+    /// first it is a state that does not exist.
+    latest: Vec<(State, Node)>,
+    /// How many more calls may run without a summary.
+    credit: usize,
     summaries: Map<Call, Known>,
     results: Map<(Call, Few<Node>), Node>,
 }
@@ -65,7 +69,8 @@ pub(super) fn evaluate<L: Copy + Eq + Hash>(
         budget,
         tasks: vec![Task::Enter(root, false)],
         values: Vec::new(),
-        visits: vec![[None; 2]; root.1.index() + 1],
+        latest: vec![(State::new(reader.program.stage.ranks.len()), root.1); root.1.index() + 1],
+        credit: CREDIT_PER_NODE * root.1.index(),
         summaries: Map::default(),
         results: Map::default(),
     };
@@ -79,8 +84,9 @@ pub(super) fn evaluate<L: Copy + Eq + Hash>(
             Task::Leave(call, remember) => machine.leave(call, remember),
             Task::Skip => machine.push(Node::new(0)),
             Task::Build(symbol, origin, rank) => {
-                let start = machine.values.len() - rank as usize;
+                let (start, before) = (machine.values.len() - rank as usize, output.len());
                 let node = output.add(label(symbol, origin), &machine.values[start..]);
+                machine.credit += CREDIT_PER_NODE * (output.len() - before);
                 machine.values.truncate(start);
                 machine.push(node)
             }
@@ -124,11 +130,10 @@ impl Machine<'_> {
                 return Ok(true);
             }
         };
-        let visits = &mut self.visits[node.index()];
-        match visits.iter_mut().find(|visit| visit.is_none_or(|(seen, _)| seen == state)) {
-            Some(&mut Some((_, result))) if below.is_empty() => return Ok(self.push(result)),
-            Some(visit @ None) if self.reader.program.strict[state.index()] => {
-                *visit = Some((state, node));
+        match self.latest[node.index()] {
+            (latest, result) if latest == state => return Ok(self.push(result)),
+            _ if self.credit > 0 && self.reader.program.strict[state.index()] => {
+                self.credit -= 1;
                 self.tasks.push(Task::Enter((state, node), false));
                 self.tasks.extend(below.iter().rev().map(|&term| Task::Evaluate(term, frame)));
             }
@@ -185,9 +190,9 @@ impl Machine<'_> {
         let (result, base) = (self.values[top], top - self.stage.ranks[state.index()] as usize);
         if remember {
             self.results.insert((call, self.values[base..top].into()), result);
-        } else if base == top {
-            let mut visits = self.visits[node.index()].iter_mut().flatten();
-            visits.find(|visit| visit.0 == state).into_iter().for_each(|visit| visit.1 = result);
+        }
+        if base == top {
+            self.latest[node.index()] = (state, result);
         }
         self.values.truncate(base);
         self.push(result)
