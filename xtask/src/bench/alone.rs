@@ -39,6 +39,25 @@ impl Bench {
         Ok(())
     }
 
+    pub(super) fn storage(&self) -> Result<()> {
+        heading(
+            "The binary format against text",
+            &["Workload", "Text", "Binary", "Speed-up", "Target"],
+        );
+        for (name, text) in [
+            ("`info` of `rules 1000000`", self.file(Rules, 1_000_000)?),
+            ("`info` of `tree 10000000`", self.file(Tree, 10_000_000)?),
+        ] {
+            let stored = text.with_extension("bin");
+            self.ours("convert --to bin").with(&text).with("-o").with(&stored).run()?;
+            let costs = self.measure([text, stored].map(|file| self.ours("info").with(file)))?;
+            let [text, stored] = costs.map(|cost| self.seconds(cost));
+            let met = target("≥ 3×", text >= 3.0 * stored);
+            row(&[name, &time(text), &time(stored), &times(text / stored), &met]);
+        }
+        Ok(())
+    }
+
     pub(super) fn scaling(&self) -> Result<()> {
         let columns = ["Workload", "Smaller", "Larger", "Time ratio", "Memory ratio", "Target"];
         heading("Growth", &columns);

@@ -42,13 +42,14 @@ impl Task {
         Self { file: Some(file.into()), ..self }
     }
 
-    pub(super) fn spawn(&mut self) -> Result<Child> {
+    fn spawn(&mut self) -> Result<Child> {
         let output = self.file.as_ref().map(File::create).transpose()?;
         let child = self.command.stdout(output.map_or(Stdio::null(), Stdio::from)).spawn();
         child.with_context(|| format!("cannot run {:?}", self.command))
     }
 
-    fn run(&mut self) -> Result<Cost> {
+    /// Runs it once.
+    pub(super) fn run(&mut self) -> Result<Cost> {
         if let Some(file) = self.file.as_ref().filter(|file| file.exists()) {
             std::fs::remove_file(file)?;
         }

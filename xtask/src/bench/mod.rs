@@ -46,6 +46,8 @@ pub(crate) struct Options {
 enum Table {
     /// Large inputs against `wc -w`
     Reading,
+    /// The binary format against text
+    Storage,
     /// Ten times the size
     Scaling,
     /// Two threads against one
@@ -82,6 +84,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
     for table in Table::value_variants().iter().filter(|it| only.is_empty() || only.contains(it)) {
         match (table, data, vata, tiburon) {
             (Table::Reading, ..) => bench.reading()?,
+            (Table::Storage, ..) => bench.storage()?,
             (Table::Scaling, ..) => bench.scaling()?,
             (Table::Threads, ..) => bench.threads()?,
             (Table::Paper, ..) => bench.paper()?,

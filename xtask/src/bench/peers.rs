@@ -91,9 +91,8 @@ impl Bench {
             let ours = task(self.ours("automaton intersect --threads 1"), &files[1]);
             let costs @ [theirs, ours] =
                 self.measure([task(Task::new(vata, "isect"), &files[0]), ours])?;
-            let compare =
-                self.ours("automaton equiv").with(&files[0]).with(&files[1]).spawn()?.wait()?;
-            ensure!(compare.success(), "the two products of {names:?} were not found equivalent");
+            let mut compare = self.ours("automaton equiv").with(&files[0]).with(&files[1]);
+            compare.run().context("the two products were not found equivalent")?;
             let ratio = self.seconds(theirs) / self.seconds(ours);
             let met = target("≥ 5×, less memory", ratio >= 5.0 && ours.bytes < theirs.bytes);
             let [theirs, ours] =
