@@ -18,7 +18,13 @@ pub(crate) fn yes(job: &Job, loaded: &Loaded, meaning: &str) -> Answer {
     let left = job.options.timeout.map_or(Duration::MAX, |time| time.saturating_sub(spent));
     let budget = job.budget.clone().with_time(left.min(PATIENCE + 2 * spent));
     // The yes is proved, so a limit only costs the remark.
-    let Ok(Some(stage)) = emptying_stage(stages, &budget) else { return Answer::yes(meaning) };
+    let found = emptying_stage(stages, &budget).unwrap_or_else(|_| {
+        job.note(
+            "note: finding out whether the domain is empty was too costly, and was given up\n",
+        );
+        None
+    });
+    let Some(stage) = found else { return Answer::yes(meaning) };
     let cause = match stages.len() {
         1 => "no input has an output".to_owned(),
         _ => format!("no input gets through stage {} ({})", stage + 1, loaded.sources[stage].name),
