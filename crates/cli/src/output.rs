@@ -109,7 +109,7 @@ impl Job<'_> {
     pub(crate) fn print_transducer(
         &self,
         to: &Destination,
-        transducer: &impl Transducer,
+        transducer: &(impl Transducer + Display),
     ) -> Result<Answer, Failure> {
         let stages = transducer.stages();
         let given = stages.iter().fold(0, |sum: u64, it| sum.saturating_add(it.printed_nodes()));
@@ -117,13 +117,7 @@ impl Job<'_> {
             let what = "the number of nodes in the rules to print";
             return Err(Limit::Size { what, given, limit: MOST_PRINTED_NODES }.into());
         }
-        let text = std::fmt::from_fn(|out| {
-            let mut stages = stages.iter().enumerate();
-            stages.try_for_each(|(at, stage)| {
-                write!(out, "{}{stage}", if at == 0 { "" } else { "\n" })
-            })
-        });
-        self.print(to, text)
+        self.print(to, transducer)
     }
 
     /// Lets `fill` write to a file, or to standard output. If it fails, the file stays as it was.

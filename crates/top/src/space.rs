@@ -53,6 +53,8 @@ pub(crate) struct Space<'a> {
     pub(crate) terms: OpenTerms<Piece>,
     /// The templates, in which the `member` of a call is still its place among the asks.
     templates: Vec<Node>,
+    /// The calls of each member on the first two children, once they are in `terms`.
+    calls: Vec<[Option<Node>; 2]>,
     /// Whether each writer is definite, once that has been asked.
     definite: Option<Vec<bool>>,
 }
@@ -72,7 +74,8 @@ impl<'a> Space<'a> {
             Op::Param(_) => unreachable!("the stage has no parameters"),
         })?;
         let definite = (stage.kind == Kind::BottomUp).then(|| vec![true; members.writers.len()]);
-        Ok(Self { members, budget, explorer, samples, terms, templates, definite })
+        let calls = vec![[None; 2]; members.writers.len()];
+        Ok(Self { members, budget, explorer, samples, terms, templates, calls, definite })
     }
 
     pub(crate) fn typed(&self) -> &Typed {
@@ -124,7 +127,10 @@ impl<'a> Space<'a> {
         let (template, asks) = (self.templates[of.template.index()], self.members.asks(of));
         self.terms.substitute(template, Some(&mut Map::default()), self.budget, |terms, call| {
             let (child, ask) = call.call();
-            terms.add(Piece::Call { child, member: asks[ask as usize].member }, &[])
+            let member = asks[ask as usize].member;
+            cached(&mut self.calls[member as usize], child, || {
+                terms.add(Piece::Call { child, member }, &[])
+            })
         })
     }
 
@@ -158,6 +164,19 @@ impl<'a> Space<'a> {
             }
         }
         Ok((distinct, numbers))
+    }
+}
+
+/// The call on a child, from the cache if it has a place there. On a large transducer that is one
+/// miss of the processor's cache, where a look-up in the forest is three.
+pub(crate) fn cached(
+    calls: &mut [Option<Node>; 2],
+    child: u32,
+    add: impl FnOnce() -> Node,
+) -> Node {
+    match calls.get_mut(child as usize) {
+        Some(call) => *call.get_or_insert_with(add),
+        None => add(),
     }
 }
 

@@ -9,6 +9,7 @@ use treeshape_automata::raw::bisimulation;
 use treeshape_tree::raw::{Few, Interner, Map, Node, Set, to_u32};
 use treeshape_tree::{Alphabet, Budget, Limit};
 
+use crate::space::cached;
 use crate::stage::{Kind, Label, Rule, Stage, State};
 use crate::typed::{Op, Step, Type, Typed};
 
@@ -62,7 +63,7 @@ pub(super) fn named(
     stage.roots = typed.roots.iter().map(|root| state_of(root, &mut order)).collect();
     crate::typed::choose::make_set(&mut stage.roots);
     let (mut steps, by_name) = (typed.steps_by_parent(), ByName::new(&typed));
-    let (mut next, mut memo) = (0, Map::default());
+    let (mut next, mut memo, mut calls) = (0, Map::default(), Vec::new());
     while let Some(&ty) = order.get(next) {
         let Naming { name, note, obvious } = naming(typed.slots(ty)[0].state)?;
         let state = stage.fresh_state(&name, 0);
@@ -77,18 +78,19 @@ pub(super) fn named(
                 let below: Few<State> =
                     typed.children(step).iter().map(|child| state_of(child, &mut order)).collect();
                 memo.clear();
-                let side = stage.terms.import(
-                    &typed.terms,
-                    typed.sides(step)[0],
-                    &mut memo,
-                    |op| match op {
-                        Op::Symbol(symbol) => Label::Symbol(symbol),
+                calls.resize(order.len(), [None; 2]);
+                let terms = &mut stage.terms;
+                let side =
+                    typed.terms.fold(typed.sides(step)[0], &mut memo, |op, parts| match op {
+                        Op::Symbol(symbol) => terms.add(Label::Symbol(symbol), parts),
                         Op::Call { child, .. } => {
-                            Label::Call { state: below[child as usize], child }
+                            let state = below[child as usize];
+                            cached(&mut calls[state.index()], child, || {
+                                terms.leaf(Label::Call { state, child })
+                            })
                         }
-                        Op::Param(number) => Label::Param(number),
-                    },
-                );
+                        Op::Param(number) => terms.leaf(Label::Param(number)),
+                    });
                 let symbol = Some(typed.symbol(step));
                 if same.len() == 1 || seen.insert((symbol, side)) {
                     stage.add_rule(
