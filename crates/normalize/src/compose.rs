@@ -1,5 +1,6 @@
 //! One transducer for a whole pipeline.
 
+use treeshape_decide::Unknown;
 use treeshape_decide::raw::{Fused, Goal};
 use treeshape_mtt::Pipeline;
 use treeshape_mtt::raw::{Form, States};
@@ -34,7 +35,7 @@ pub fn compose(transducer: &impl Transducer, budget: &Budget) -> Result<Pipeline
 
 fn composed(stages: &[Stage], budget: &Budget) -> Result<Stage, NormalizeError> {
     let impossible = |error| match error {
-        treeshape_decide::Unknown::Undecided(reason) => NormalizeError::NotComposable(reason),
+        Unknown::Undecided(reason) => NormalizeError::NotComposable(reason),
         other => other.into(),
     };
     let (fused, form) = Fused::new(stages, Goal::Translation, budget).map_err(impossible)?;

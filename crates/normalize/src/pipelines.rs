@@ -6,7 +6,7 @@ use treeshape_decide::raw::{
 };
 use treeshape_decide::{Decide, Difference, Unknown};
 use treeshape_mtt::raw::{Form, States};
-use treeshape_top::raw::Stage;
+use treeshape_top::raw::{Stage, relabel};
 use treeshape_top::{Kind, Relabeling};
 use treeshape_tree::{Budget, Limit, Verdict};
 
@@ -87,7 +87,7 @@ fn without_functions(
             return same_runs([translation(sides[0], budget)?, translation(sides[1], budget)?]);
         }
     }
-    match sides.map(|stages| as_one_stage(stages, treeshape_top::raw::relabel, budget)) {
+    match sides.map(|stages| as_one_stage(stages, relabel, budget)) {
         [Ok(left), Ok(right)] => {
             let pairs = |stage| {
                 replayed(Relabeling::from_stage(stage).ok()).map(|found| found.to_automaton())

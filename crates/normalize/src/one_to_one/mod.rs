@@ -14,6 +14,7 @@ mod verify;
 use std::fmt;
 
 use treeshape_decide::Unknown;
+use treeshape_decide::raw::replayed;
 use treeshape_mtt::Mtt;
 use treeshape_mtt::raw::{Form, delays};
 use treeshape_top::raw::Stage;
@@ -101,7 +102,7 @@ pub fn one_to_one(
 /// A form of shape-preserving stages in which each step writes one symbol.
 pub(crate) fn balanced(stages: &[Stage], budget: &Budget) -> Result<Form, Unknown> {
     let mut form = finite_copying(stages, budget)?.merged(budget)?.single_use(budget)?;
-    let exact = treeshape_decide::raw::replayed(delays(&form.typed, budget)?.ok())?;
+    let exact = replayed(delays(&form.typed, budget)?.ok())?;
     let small = exact.iter().map(|delay| match i64::try_from(delay).unwrap_or(i64::MAX) {
         delay if delay.unsigned_abs() <= MOST_DELAY => Ok(delay),
         delay => {

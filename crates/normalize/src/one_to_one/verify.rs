@@ -4,6 +4,7 @@
 //! there exactly if every step writes one symbol, calls each slot of its children once, and uses
 //! each parameter once. Sharing no code with the construction, this guards against its mistakes.
 
+use itertools::Itertools;
 use treeshape_mtt::raw::occurrences;
 use treeshape_top::raw::{Op, Stage, Step, Typed, enumerate};
 use treeshape_top::{Relabeling, Transducer};
@@ -47,5 +48,5 @@ fn is_balanced(typed: &Typed, step: Step) -> bool {
             return false;
         }
     }
-    symbols == 1 && itertools::Itertools::all_unique(&mut calls.iter())
+    symbols == 1 && calls.iter().all_unique()
 }

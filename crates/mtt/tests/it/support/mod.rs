@@ -11,10 +11,9 @@ use treeshape_mtt::Pipeline;
 use treeshape_mtt::raw::Form;
 use treeshape_top::Transducer;
 
-/// The seeds of a property test. `TREESHAPE_SEEDS=100` makes them a hundred times as many.
-pub(crate) fn seeds(count: u64) -> Range<u64> {
-    let factor = std::env::var("TREESHAPE_SEEDS").ok().and_then(|text| text.parse().ok());
-    0..count * factor.unwrap_or(1)
+/// The seeds of a property test. `TREESHAPE_SEEDS` asks for a larger number of them.
+pub(crate) fn seeds(usual: u64) -> Range<u64> {
+    0..std::env::var("TREESHAPE_SEEDS").map_or(usual, |count| usual.max(count.parse().unwrap()))
 }
 
 /// Whether every stage has a small typed form. Passes are exponential in that, and tests are quick.
