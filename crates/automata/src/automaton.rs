@@ -110,9 +110,7 @@ impl Automaton {
     /// Adds transitions whose states may still have to be added.
     pub(crate) fn add_transitions(&mut self, more: &Transitions) {
         self.rules.heads.extend_from_slice(&more.heads);
-        for children in more.children.iter() {
-            self.rules.children.push(children.iter().copied());
-        }
+        self.rules.children.append(&more.children);
     }
 
     /// Keeps only the first of equal transitions.

@@ -56,6 +56,13 @@ impl<T> Lists<T> {
 }
 
 impl<T: Copy> Lists<T> {
+    /// Appends all lists of another.
+    pub fn append(&mut self, other: &Self) {
+        let shift = to_u32(self.items.len() + other.items.len()) - to_u32(other.items.len());
+        self.items.extend_from_slice(&other.items);
+        self.bounds.extend(other.bounds[1..].iter().map(|bound| bound + shift));
+    }
+
     /// Sorts items into `count` lists by their keys, keeping their order within each list.
     pub fn grouped(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut bounds = vec![0u32; count + 1];
