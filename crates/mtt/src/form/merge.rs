@@ -64,7 +64,7 @@ fn merge_slots(typed: &Typed, budget: &Budget) -> Result<Typed, Limit> {
     specialize(typed, typed.output.clone(), roots, budget, slot, write)
 }
 
-/// Merges types without changing the runs, until no two are alike.
+/// Merges types without changing the runs, in rounds, for as long as that pays.
 pub fn merge_types(mut typed: Typed, budget: &Budget) -> Result<Typed, Limit> {
     loop {
         let before = typed.types().len();

@@ -61,28 +61,6 @@ impl Form {
         self.typed.all_slots().items().iter().any(|slot| slot.rank > 0)
     }
 
-    /// The form that writes the shapes of this one's outputs.
-    pub fn erased(self, budget: &Budget) -> Result<Form, Limit> {
-        let (shapes, shape_of) = self.typed.output.erased();
-        self.with_output(shapes, &shape_of, budget)
-    }
-
-    /// The form that writes `renamed[s]` of `output` where this one writes `s`.
-    pub fn with_output(
-        self,
-        output: Alphabet,
-        renamed: &[Symbol],
-        budget: &Budget,
-    ) -> Result<Form, Limit> {
-        let rename = |op| match op {
-            Op::Symbol(symbol) => Op::Symbol(renamed[symbol.index()]),
-            other => other,
-        };
-        let alphabets = Typed::new(self.typed.input.clone(), output);
-        let typed = copy(&self.typed, alphabets, |step| self.typed.symbol(step), rename, budget)?;
-        Ok(self.with(typed))
-    }
-
     /// The form whose steps read the symbols of `input` that `symbol` gives them.
     pub fn with_input(
         &self,
@@ -90,8 +68,17 @@ impl Form {
         symbol: impl Fn(Step) -> Symbol,
         budget: &Budget,
     ) -> Result<Form, Limit> {
-        let alphabets = Typed::new(input, self.typed.output.clone());
-        let typed = copy(&self.typed, alphabets, symbol, |op| op, budget)?;
+        let from = &self.typed;
+        let mut typed = Typed::new(input, from.output.clone());
+        typed.roots.clone_from(&from.roots);
+        from.types().for_each(|ty| _ = typed.add_type(from.slots(ty).iter().copied()));
+        let mut copies = Map::default();
+        for step in from.steps() {
+            budget.check()?;
+            let copy = |&side| typed.terms.import(&from.terms, side, &mut copies, |op| op);
+            let sides: Few<_> = from.sides(step).iter().map(copy).collect();
+            typed.add_step(from.parent(step), symbol(step), from.children(step), &sides);
+        }
         Ok(Form { typed, sources: self.sources.clone(), nonerasing: self.nonerasing })
     }
 
@@ -107,27 +94,6 @@ impl Form {
         }
         written
     }
-}
-
-/// Adds the types and steps of `from` to `to`, which has none, with other labels.
-fn copy(
-    from: &Typed,
-    mut to: Typed,
-    symbol: impl Fn(Step) -> Symbol,
-    rename: impl Fn(Op) -> Op,
-    budget: &Budget,
-) -> Result<Typed, Limit> {
-    to.roots.clone_from(&from.roots);
-    from.types().for_each(|ty| _ = to.add_type(from.slots(ty).iter().copied()));
-    let mut copies = Map::default();
-    for step in from.steps() {
-        budget.check()?;
-        let sides = from.sides(step).iter();
-        let sides: Few<_> =
-            sides.map(|&side| to.terms.import(&from.terms, side, &mut copies, &rename)).collect();
-        to.add_step(from.parent(step), symbol(step), from.children(step), &sides);
-    }
-    Ok(to)
 }
 
 /// The number of a slot among the slots of all types.

@@ -58,12 +58,6 @@ impl Pipeline {
         check_stages(&mut stages, budget)?;
         Ok(Pipeline(stages))
     }
-
-    /// The stages, first stage first.
-    #[doc(hidden)]
-    pub fn into_stages(self) -> Vec<Stage> {
-        self.0
-    }
 }
 
 impl Transducer for Pipeline {
