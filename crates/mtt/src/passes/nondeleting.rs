@@ -25,11 +25,12 @@ impl Form {
         budget: &Budget,
     ) -> Result<Form, Limit> {
         let _span = tracing::info_span!("nondeleting", types = typed.types().len()).entered();
-        if !is_nondeleting(&typed, undefined, budget)? {
-            let used = possibly_used(&typed, budget)?;
-            let used = |ty, slot| &used[slot_number(&typed, ty, slot)];
-            typed = drop_arguments(&typed, &mut sources, used, budget)?;
+        if is_nondeleting(&typed, undefined, budget)? {
+            return Ok(Form { typed, sources, nonerasing: false });
         }
+        let possible = possibly_used(&typed, budget)?;
+        let possible = |ty, slot| &possible[slot_number(&typed, ty, slot)];
+        typed = drop_arguments(&typed, &mut sources, possible, budget)?;
         if !is_nondeleting(&typed, undefined, budget)? {
             let form = Form { typed, sources, nonerasing: false };
             Form { typed, sources, .. } = form.without_plain_copies(budget)?;
