@@ -6,31 +6,24 @@
 //! are recognized.
 
 use itertools::Itertools;
-use treeshape_mtt::raw::{Bounded, Form, Pump, Runner, product};
+use treeshape_mtt::raw::{Bounded, Form, Runner, product};
 use treeshape_top::Kind;
 use treeshape_top::raw::Stage;
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
 use super::fused::{Fused, Goal};
-use super::or_search;
 use super::search::{Effort, Search, rounds};
 use super::trail::relates;
+use super::{Fault, or_search};
 use crate::top::replayed;
 use crate::{Decide, Difference, Side, TwoOutputs, Unknown, agreement, words};
 
-/// Where two forms write different outputs.
-enum Disagreement {
-    Input(Tree),
-    /// On the inputs of a pump, sooner or later.
-    Pump(Box<Pump>),
-}
-
-fn disagreement(forms: [Bounded; 2], budget: &Budget) -> Result<Option<Disagreement>, Unknown> {
+fn disagreement(forms: [Bounded; 2], budget: &Budget) -> Result<Option<Fault>, Unknown> {
     let without_parameters = |forms: &[Bounded; 2]| match forms {
         [Ok(left), Ok(right)] if !left.has_parameters() && !right.has_parameters() => {
             let (both, _) = product(&left.typed, &right.typed, budget)?;
             let run = agreement::slots_agree(&both, budget)?;
-            Ok(Some(run.map(|run| Disagreement::Input(both.input_of(&run)))))
+            Ok(Some(run.map(|run| Fault::Input(both.input_of(&run)))))
         }
         _ => Ok::<_, Limit>(None),
     };
@@ -44,8 +37,8 @@ fn disagreement(forms: [Bounded; 2], budget: &Budget) -> Result<Option<Disagreem
         return Ok(answer);
     }
     match forms {
-        [Ok(left), Ok(right)] => Ok(words::disagreement(left, right, budget)?.map(Disagreement::Input)),
-        [Ok(_), Err(pump)] | [Err(pump), Ok(_)] => Ok(Some(Disagreement::Pump(pump))),
+        [Ok(left), Ok(right)] => Ok(words::disagreement(left, right, budget)?.map(Fault::Input)),
+        [Ok(_), Err(pump)] | [Err(pump), Ok(_)] => Ok(Some(Fault::Pump(pump))),
         [Err(_), Err(_)] => Err(Unknown::Undecided(
             "no procedure is known to compare macro tree transducers that lack linear size increase".into(),
         )),
@@ -76,7 +69,7 @@ pub(crate) fn functionality(
     let decide = || {
         let (fused, form) = Fused::new(stages, Goal::Agreement, budget)?;
         let form = plain(&fused, form, budget)?;
-        let Some(Disagreement::Input(input)) = disagreement([form.clone(), form], budget)? else {
+        let Some(Fault::Input(input)) = disagreement([form.clone(), form], budget)? else {
             return fused.require_complete().map(|()| Verdict::Holds);
         };
         let witness = two_outputs(&input, Runner::new(stages, budget).outputs(&input, budget))?;
@@ -163,8 +156,8 @@ pub fn decide_equivalence(
     };
     match found {
         None => Ok(Some(Verdict::Holds)),
-        Some(Disagreement::Input(input)) => fails(separate(&input)?),
-        Some(Disagreement::Pump(pump)) => {
+        Some(Fault::Input(input)) => fails(separate(&input)?),
+        Some(Fault::Pump(pump)) => {
             let attempt = |rounds| separate(&pump.input(rounds, budget)?);
             fails(rounds().find_map(|rounds| attempt(rounds).transpose()).transpose()?)
         }

@@ -11,7 +11,8 @@ mod search;
 mod shape;
 mod trail;
 
-use treeshape_tree::Verdict;
+use treeshape_mtt::raw::Pump;
+use treeshape_tree::{Tree, Verdict};
 
 pub(crate) use compare::functionality;
 pub use compare::{decide_equivalence, difference_at, equivalence, search_difference};
@@ -23,6 +24,13 @@ pub use shape::decide_shapes;
 pub(crate) use shape::shape_preservation;
 
 use crate::Unknown;
+
+/// Where the output of a form differs from that of another, or from the shape of its input.
+enum Fault {
+    Input(Tree),
+    /// On the inputs of a pump, sooner or later.
+    Pump(Box<Pump>),
+}
 
 /// An answer, or where the question is outside the decidable classes, what a search finds.
 pub fn or_search<W>(

@@ -4,22 +4,17 @@
 //! copying; else a pump gives the witness. Then delays compare sizes, which is all there is to
 //! compare of words, and linear algebra compares the outputs with the shape function.
 
-use treeshape_mtt::raw::{Form, Pump, delays};
+use treeshape_mtt::raw::{Form, delays};
 use treeshape_top::raw::Stage;
 use treeshape_top::{Top, Transducer};
-use treeshape_tree::{Budget, Tree, Verdict};
+use treeshape_tree::{Budget, Verdict};
 
+use super::Fault;
 use super::fused::{Fused, Goal};
 use super::search::{Effort, Search, rounds};
 use super::trail::shape_witness;
 use crate::top::replayed;
 use crate::{ShapeWitness, Unknown, agreement, words};
-
-/// Why a form does not keep shapes.
-enum Fault {
-    Input(Tree),
-    Pump(Box<Pump>),
-}
 
 pub(crate) fn shape_preservation(
     stages: &[Stage],
