@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::workspace::{cargo, none_of, read, run};
 
 /// Each crate may depend only on those before it, in its tests too.
-const LAYERS: [&str; 11] = [
+const LAYERS: [&str; 12] = [
     "treeshape-tree",
     "treeshape-automata",
     "treeshape-rules",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 11] = [
     "treeshape-mtt",
     "treeshape-decide",
     "treeshape-normalize",
+    "treeshape-xml",
     "treeshape-formats",
     "treeshape-cli",
     "xtask",

@@ -1,0 +1,202 @@
+//! Building a document in document order, with the namespace declarations that its names need.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::names::{Name, XML_NAMESPACE};
+use super::nodes::{Declaration, Document, Node, NodeId, NodeKind};
+use crate::error::Place;
+
+/// An attribute came after a child, or outside every element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Misplaced;
+
+#[derive(Clone, Debug)]
+pub(crate) struct DocumentBuilder {
+    nodes: Vec<Node>,
+    /// The innermost open element, or the document node.
+    current: NodeId,
+    names: FxHashSet<Arc<Name>>,
+    /// What the open elements bind each prefix to, innermost last.
+    scope: FxHashMap<Box<str>, Vec<Box<str>>>,
+}
+
+impl Default for DocumentBuilder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl DocumentBuilder {
+    pub(crate) fn new() -> Self {
+        let (names, scope) = Default::default();
+        let mut builder = Self { nodes: Vec::new(), current: NodeId::ROOT, names, scope };
+        builder.push(NodeKind::Root, None, "", None);
+        builder
+    }
+
+    /// The id that the next new node gets.
+    pub(crate) fn next_id(&self) -> NodeId {
+        NodeId(u32::try_from(self.nodes.len()).expect("memory ends before the ids do"))
+    }
+
+    /// The innermost open element, or the document node.
+    pub(crate) fn current(&self) -> NodeId {
+        self.current
+    }
+
+    /// What a prefix stands for in the open element; empty if it is not bound.
+    pub(crate) fn namespace_of(&self, prefix: &str) -> &str {
+        let unbound = if prefix == "xml" { XML_NAMESPACE } else { "" };
+        self.scope.get(prefix).and_then(|uris| uris.last()).map_or(unbound, |uri| uri)
+    }
+
+    /// Opens an element, and declares the namespace of its name and those of `namespaces` that are
+    /// not yet in scope. Where the two disagree, the name wins.
+    pub(crate) fn open(&mut self, name: Name, namespaces: &[Declaration], place: Option<Place>) {
+        let own = (name.prefix.clone(), name.namespace.clone());
+        self.open_as_written(name, Vec::new(), place);
+        for (prefix, uri) in [&own].into_iter().chain(namespaces.iter().filter(|it| it.0 != own.0))
+        {
+            if self.namespace_of(prefix) != &**uri {
+                self.declare((prefix.clone(), uri.clone()));
+            }
+        }
+    }
+
+    /// Opens an element with exactly these declarations.
+    pub(crate) fn open_as_written(
+        &mut self,
+        name: Name,
+        declarations: Vec<Declaration>,
+        place: Option<Place>,
+    ) {
+        self.current = self.push(NodeKind::Element, Some(name), "", place);
+        declarations.into_iter().for_each(|declaration| self.declare(declaration));
+    }
+
+    fn declare(&mut self, (prefix, uri): Declaration) {
+        self.scope.entry(prefix.clone()).or_default().push(uri.clone());
+        self.nodes[self.current.index()].declarations.push((prefix, uri));
+    }
+
+    /// Gives the open element an attribute, in place of an earlier one of that expanded name. Its
+    /// prefix is declared if need be, and changed if the element needs it for something else.
+    pub(crate) fn attribute(
+        &mut self,
+        mut name: Name,
+        value: &str,
+        place: Option<Place>,
+    ) -> Result<(), Misplaced> {
+        let element = self.current.index();
+        if element == 0 || self.nodes[element].content != self.next_id().0 {
+            return Err(Misplaced);
+        }
+        let is_same =
+            |node: &&mut Node| node.name.as_ref().is_some_and(|it| it.expands_like(&name));
+        if let Some(earlier) = self.nodes[element + 1..].iter_mut().find(is_same) {
+            (earlier.value, earlier.place) = (value.to_owned(), place);
+            return Ok(());
+        }
+        if !name.namespace.is_empty() {
+            name.prefix = self.prefix_for(&name);
+            if self.namespace_of(&name.prefix) != &*name.namespace {
+                self.declare((name.prefix.clone(), name.namespace.clone()));
+            }
+        }
+        self.attribute_as_written(name, value, place);
+        Ok(())
+    }
+
+    /// A prefix that an attribute of the open element can have: its own if possible.
+    fn prefix_for(&self, name: &Name) -> Box<str> {
+        if &*name.namespace == XML_NAMESPACE {
+            return "xml".into();
+        }
+        let tag = &self.nodes[self.current.index()..];
+        let is_taken = |prefix: &str| {
+            tag[0].declarations.iter().any(|(declared, _)| &**declared == prefix)
+                || tag.iter().filter_map(|node| node.name.as_ref()).any(|it| &*it.prefix == prefix)
+        };
+        let fits = |prefix: &String| {
+            !matches!(prefix.as_str(), "" | "xml" | "xmlns")
+                && (self.namespace_of(prefix) == &*name.namespace || !is_taken(prefix))
+        };
+        let stem = if name.prefix.is_empty() { "ns" } else { &name.prefix };
+        let invented = (1_usize..).map(|number| format!("{stem}_{number}"));
+        let mut candidates = [name.prefix.to_string()].into_iter().chain(invented);
+        candidates.find(fits).unwrap_or_default().into()
+    }
+
+    /// Adds an attribute whose name is new and whose prefix is in scope, before any child.
+    pub(crate) fn attribute_as_written(&mut self, name: Name, value: &str, place: Option<Place>) {
+        debug_assert_eq!(self.nodes[self.current.index()].content, self.next_id().0);
+        self.push(NodeKind::Attribute, Some(name), value, place);
+        self.nodes[self.current.index()].content += 1;
+    }
+
+    /// Adds text, to the text just before it if there is any.
+    pub(crate) fn text(&mut self, text: &str, place: Option<Place>) {
+        match self.nodes.last_mut() {
+            Some(last) if last.kind == NodeKind::Text && last.parent == self.current => {
+                last.value.push_str(text);
+            }
+            _ if text.is_empty() => {}
+            _ => _ = self.push(NodeKind::Text, None, text, place),
+        }
+    }
+
+    pub(crate) fn comment(&mut self, text: &str, place: Option<Place>) {
+        self.push(NodeKind::Comment, None, text, place);
+    }
+
+    pub(crate) fn instruction(&mut self, target: &str, data: &str, place: Option<Place>) {
+        let name = Name { prefix: "".into(), local: target.into(), namespace: "".into() };
+        self.push(NodeKind::Instruction, Some(name), data, place);
+    }
+
+    /// Closes the innermost open element.
+    pub(crate) fn close(&mut self) {
+        debug_assert_ne!(self.current, NodeId::ROOT);
+        let end = self.next_id().0;
+        let element = &mut self.nodes[self.current.index()];
+        element.end = end;
+        for (prefix, _) in &element.declarations {
+            self.scope.get_mut(prefix).and_then(Vec::pop);
+        }
+        self.current = element.parent;
+    }
+
+    /// The document, with whatever is still open closed.
+    pub(crate) fn finish(mut self) -> Document {
+        while self.current != NodeId::ROOT {
+            self.close();
+        }
+        self.nodes[0].end = self.next_id().0;
+        Document { nodes: self.nodes }
+    }
+
+    fn push(
+        &mut self,
+        kind: NodeKind,
+        name: Option<Name>,
+        value: &str,
+        place: Option<Place>,
+    ) -> NodeId {
+        let id = self.next_id();
+        let name = name.map(|name| self.shared(name));
+        let (value, parent, end) = (value.to_owned(), self.current, id.0 + 1);
+        let declarations = Vec::new();
+        self.nodes.push(Node { kind, name, value, parent, content: end, end, declarations, place });
+        id
+    }
+
+    fn shared(&mut self, name: Name) -> Arc<Name> {
+        self.names.get(&name).cloned().unwrap_or_else(|| {
+            let name = Arc::new(name);
+            self.names.insert(name.clone());
+            name
+        })
+    }
+}

@@ -1,0 +1,11 @@
+//! XML documents in the data model of XPath 1.0: holding, building and printing them.
+
+mod builder;
+pub(crate) mod names;
+mod nodes;
+mod print;
+
+pub(crate) use builder::{DocumentBuilder, Misplaced};
+pub(crate) use names::{Name, XML_NAMESPACE};
+pub use nodes::Document;
+pub(crate) use nodes::{Declaration, NodeId, NodeKind};

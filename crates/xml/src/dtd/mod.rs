@@ -1,0 +1,10 @@
+//! Document type definitions: what they declare, and whether a document obeys them.
+
+mod content;
+mod declarations;
+mod fault;
+
+pub(crate) use content::ContentAutomaton;
+pub use declarations::Dtd;
+pub(crate) use declarations::{Attribute, Content, Element, Presence, Text, Values};
+pub use fault::{Broken, Fault};

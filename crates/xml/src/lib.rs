@@ -1,0 +1,10 @@
+#![doc = include_str!("../README.md")]
+#![allow(dead_code, unused_imports)]
+
+mod document;
+mod dtd;
+mod error;
+
+pub use document::Document;
+pub use dtd::{Broken, Dtd, Fault};
+pub use error::{Error, Place};
