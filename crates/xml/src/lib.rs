@@ -4,7 +4,10 @@
 mod document;
 mod dtd;
 mod error;
+mod xpath;
+mod xslt;
 
 pub use document::Document;
 pub use dtd::{Broken, Dtd, Fault};
 pub use error::{Error, Place};
+pub use xslt::Stylesheet;

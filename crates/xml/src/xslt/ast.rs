@@ -1,0 +1,312 @@
+//! A stylesheet as it has been read: imports merged, names resolved, rules in order.
+//!
+//! The reader limits the nesting of instructions, so recursion on a [`Body`] is safe. Expanded names
+//! are written `local` or `{namespace}local`. No local variable or parameter has the name of a
+//! global one, since the reader renames it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::document::names::is_qname;
+use crate::document::{Name, NodeKind, XML_NAMESPACE};
+use crate::error::Place;
+use crate::xpath::ast::{Axis, Expr, NodeTest};
+
+/// An XSLT 1.0 stylesheet, with all that it imports and includes. Cloning it is cheap.
+#[derive(Clone, Debug)]
+pub struct Stylesheet(pub(super) Arc<Parts>);
+
+#[derive(Debug, Default)]
+pub(super) struct Parts {
+    pub(super) templates: Vec<Template>,
+    pub(super) modes: FxHashMap<Option<Arc<str>>, Mode>,
+    pub(super) globals: Vec<Variable>,
+    pub(super) keys: Vec<Key>,
+    /// The tests of `strip-space` (true) and `preserve-space`, best first.
+    pub(super) spaces: Vec<(NodeTest, bool)>,
+    /// The attributes of `xsl:output` that count.
+    pub(super) output: Vec<Setting>,
+    /// By name; the default one has the empty name.
+    pub(super) decimal_formats: FxHashMap<Arc<str>, DecimalFormat>,
+}
+
+/// The rules of one mode.
+#[derive(Debug, Default)]
+pub(super) struct Mode {
+    /// Best first.
+    pub(super) rules: Vec<MatchRule>,
+    /// The indexes of the rules that match only nodes of one local name.
+    pub(super) named: FxHashMap<Arc<str>, Vec<usize>>,
+    /// The indexes of the others.
+    pub(super) general: Vec<usize>,
+}
+
+/// One attribute of `xsl:output`.
+#[derive(Clone, Debug)]
+pub(super) struct Setting {
+    pub(super) name: Box<str>,
+    pub(super) value: Box<str>,
+    pub(super) place: Place,
+}
+
+impl Stylesheet {
+    pub(crate) fn templates(&self) -> &[Template] {
+        &self.0.templates
+    }
+
+    /// The rules of a mode, best first: by precedence, then by priority, then the last.
+    pub(crate) fn rules(&self, mode: Option<&str>) -> &[MatchRule] {
+        self.0.modes.get(&mode.map(Arc::from)).map_or(&[], |mode| &mode.rules)
+    }
+
+    /// The global variables and parameters that no other overrides, each after those it mentions.
+    pub(crate) fn globals(&self) -> &[Variable] {
+        &self.0.globals
+    }
+
+    /// Several keys may have one name.
+    pub(crate) fn keys(&self) -> &[Key] {
+        &self.0.keys
+    }
+
+    /// Whether the children of such an input element that are only white space are removed.
+    pub(crate) fn strips(&self, element: &Name) -> bool {
+        let accepts = |test: &NodeTest| test.accepts(Axis::Child, NodeKind::Element, Some(element));
+        self.0.spaces.iter().find(|(test, _)| accepts(test)).is_some_and(|&(_, strips)| strips)
+    }
+}
+
+/// One alternative of the pattern of a template.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct MatchRule {
+    /// A path, or a call of `id` or `key`.
+    pub(crate) pattern: Expr,
+    pub(crate) template: usize,
+    pub(crate) precedence: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Template {
+    pub(crate) parameters: Vec<Variable>,
+    pub(crate) body: Body,
+    pub(crate) mode: Option<Arc<str>>,
+    /// The precedences that `apply-imports` sees while this is the current rule.
+    pub(crate) imports: Range<u32>,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Variable {
+    pub(crate) name: Arc<str>,
+    pub(crate) value: Binding,
+    pub(crate) is_parameter: bool,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binding {
+    Select(Expr),
+    /// A result tree fragment.
+    Content(Body),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Key {
+    pub(crate) name: Arc<str>,
+    pub(crate) patterns: Vec<Expr>,
+    pub(crate) used: Expr,
+}
+
+pub(crate) type Body = Vec<Instruction>;
+
+/// Prefixes with their namespaces, sorted.
+pub(crate) type Bindings = Vec<(Box<str>, Box<str>)>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Instruction {
+    pub(crate) op: Op,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Text(Arc<str>),
+    ValueOf(Expr),
+    CopyOf(Expr),
+    /// `sets` are the attributes of its attribute sets, which only a copied element gets.
+    Copy {
+        sets: Body,
+        body: Body,
+    },
+    /// The body begins with the attributes of its attribute sets, and then its own.
+    Literal {
+        name: Name,
+        namespaces: Bindings,
+        body: Body,
+    },
+    /// The body begins with the attributes of its attribute sets.
+    Element {
+        name: Computed,
+        body: Body,
+    },
+    Attribute {
+        name: Computed,
+        body: Body,
+    },
+    Comment(Body),
+    ProcessingInstruction {
+        name: Expr,
+        body: Body,
+    },
+    Apply {
+        select: Expr,
+        mode: Option<Arc<str>>,
+        sort: Vec<Sort>,
+        arguments: Vec<Variable>,
+    },
+    ApplyImports,
+    Call {
+        template: usize,
+        arguments: Vec<Variable>,
+    },
+    ForEach {
+        select: Expr,
+        sort: Vec<Sort>,
+        body: Body,
+    },
+    /// Also `xsl:if`.
+    Choose {
+        branches: Vec<Branch>,
+        otherwise: Body,
+    },
+    /// Bound for the rest of the body.
+    Variable(Variable),
+    Number(Box<Numbering>),
+    Message {
+        terminate: bool,
+        body: Body,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Branch {
+    pub(crate) test: Expr,
+    pub(crate) body: Body,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Sort {
+    pub(crate) select: Expr,
+    /// Gives `text` or `number`.
+    pub(crate) data_type: Expr,
+    /// Gives `ascending` or `descending`.
+    pub(crate) order: Expr,
+}
+
+/// An `xsl:number`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Numbering {
+    pub(crate) value: Option<Expr>,
+    pub(crate) level: Level,
+    /// The alternatives of a pattern; none stands for nodes like the current one.
+    pub(crate) count: Vec<Expr>,
+    pub(crate) from: Vec<Expr>,
+    pub(crate) format: Expr,
+    /// The separator and the size of groups of digits.
+    pub(crate) grouping: Option<[Expr; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Level {
+    Single,
+    Multiple,
+    Any,
+}
+
+/// An `xsl:decimal-format`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct DecimalFormat {
+    pub(super) decimal_separator: char,
+    pub(super) grouping_separator: char,
+    pub(super) minus_sign: char,
+    pub(super) percent: char,
+    pub(super) per_mille: char,
+    pub(super) zero_digit: char,
+    pub(super) digit: char,
+    pub(super) pattern_separator: char,
+    pub(super) infinity: Box<str>,
+    pub(super) nan: Box<str>,
+}
+
+impl Default for DecimalFormat {
+    fn default() -> Self {
+        Self {
+            decimal_separator: '.',
+            grouping_separator: ',',
+            minus_sign: '-',
+            percent: '%',
+            per_mille: '‰',
+            zero_digit: '0',
+            digit: '#',
+            pattern_separator: ';',
+            infinity: "Infinity".into(),
+            nan: "NaN".into(),
+        }
+    }
+}
+
+/// The name of an `xsl:element` or `xsl:attribute`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Computed {
+    pub(crate) name: Expr,
+    pub(crate) namespace: Option<Expr>,
+    /// The namespaces in scope at the instruction.
+    pub(crate) scope: Bindings,
+}
+
+impl Computed {
+    /// The name that the values of the two expressions stand for, or why they stand for none.
+    pub(crate) fn resolve(
+        &self,
+        name: &str,
+        namespace: Option<&str>,
+        is_attribute: bool,
+    ) -> Result<Name, String> {
+        if !is_qname(name) || is_attribute && name == "xmlns" {
+            let what = if is_attribute { "attribute" } else { "element" };
+            return Err(format!("`{name}` cannot be the name of an {what}"));
+        }
+        let mut name = Name::new(name, "");
+        name.namespace = match (namespace, &*name.prefix) {
+            (Some(given), _) => given,
+            (None, "") if is_attribute => "",
+            (None, prefix) => namespace_in(&self.scope, prefix)?,
+        }
+        .into();
+        name.prefix = match (&*name.namespace, &*name.prefix) {
+            ("http://www.w3.org/2000/xmlns/", _) => {
+                return Err(format!("the namespace `{}` is reserved", name.namespace));
+            }
+            ("", _) => "",
+            (XML_NAMESPACE, _) => "xml",
+            (_, "xml" | "") if !is_attribute => "",
+            (_, "xml" | "" | "xmlns") => "ns_1",
+            (_, prefix) => prefix,
+        }
+        .into();
+        Ok(name)
+    }
+}
+
+/// The namespace of a prefix; that of the empty prefix is the default namespace.
+pub(super) fn namespace_in<'a>(scope: &'a Bindings, prefix: &str) -> Result<&'a str, String> {
+    match (scope.iter().find(|(bound, _)| &**bound == prefix), prefix) {
+        (Some((_, namespace)), _) => Ok(namespace),
+        (None, "") => Ok(""),
+        (None, "xml") => Ok(XML_NAMESPACE),
+        (None, _) => Err(format!("the prefix `{prefix}` is not declared")),
+    }
+}
