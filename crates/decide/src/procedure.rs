@@ -4,7 +4,6 @@
 
 use std::borrow::Cow;
 
-use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
 use treeshape_top::languages::linear_range;
 use treeshape_tree::{Budget, Limit};
@@ -22,7 +21,7 @@ impl<'a> Procedure<'a> {
     /// The procedure for a question about these stages.
     pub fn choose(question: &str, stages: &'a [Stage]) -> Self {
         match stages {
-            [stage] if stage.kind() != Kind::Mtt => {
+            [stage] if !stage.kind().is_macro() => {
                 log_choice(question, "state sets", "there is one stage, and it has no parameters");
                 Self::StateSets(stage)
             }

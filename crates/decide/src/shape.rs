@@ -6,7 +6,6 @@
 //!
 //! This module carries no promise: it may change in any release.
 
-use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
 use treeshape_top::evaluate::singleton;
 use treeshape_tree::{Budget, Limit, Verdict};
@@ -69,7 +68,7 @@ fn piece_by_piece(stages: &[Stage], budget: &Budget) -> Result<Verdict<ShapeWitn
 fn of_run(stages: &[Stage], budget: &Budget) -> Result<Verdict<ShapeWitness>, Unknown> {
     match (search_shapes(stages, Effort::FirstLook, budget)?, stages) {
         (Some(witness), _) => Ok(Verdict::Fails(witness)),
-        (None, [stage]) if stage.kind() != Kind::Mtt => {
+        (None, [stage]) if !stage.kind().is_macro() => {
             Ok(one_stage::shape_preservation(stage, budget)?)
         }
         (None, _) => by_fusion(stages, budget),

@@ -5,7 +5,6 @@
 
 use serde::{Deserialize, Serialize};
 use treeshape_automata::Automaton;
-use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Diagnostic, ParseError, Tree};
 
@@ -77,7 +76,7 @@ fn check_version(version: u64) -> Result<(), String> {
 /// The oldest version that holds something, so that as many readers as can be open it.
 fn version(view: View<'_>) -> u32 {
     let is_new = |stage: &Stage| {
-        stage.input().has_wildcards() || stage.kind() == Kind::Mtt && stage.has_epsilon_rules()
+        stage.input().has_wildcards() || stage.kind().is_macro() && stage.has_epsilon_rules()
     };
     match view {
         View::Automaton(automaton) if automaton.alphabet().has_wildcards() => 2,

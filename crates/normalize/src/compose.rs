@@ -101,6 +101,6 @@ fn by_fusion(stages: &[Stage], budget: &Budget) -> Result<Stage, NormalizeError>
         return form.to_bottom_up().ok_or_else(|| NormalizeError::NotComposable(reason.into()));
     }
     let kind =
-        if stages.iter().any(|stage| stage.kind() == Kind::Mtt) { Kind::Mtt } else { Kind::Top };
+        if stages.iter().any(|stage| stage.kind().is_macro()) { Kind::Mtt } else { Kind::Top };
     Ok(form.to_stage(kind, States::Merged, budget)?)
 }

@@ -16,6 +16,24 @@ pub enum Kind {
     BottomUp,
     /// A deterministic macro tree transducer.
     Mtt,
+    /// A macro tree transducer with choices, evaluated inside-out: an argument gets one value
+    /// before the call, whether it is then copied or dropped.
+    IoMtt,
+    /// A macro tree transducer with choices, evaluated outside-in: each copy of an argument chooses
+    /// anew, and a dropped one needs no value.
+    OiMtt,
+}
+
+impl Kind {
+    /// Whether it is a kind of macro tree transducer, so that states may have parameters.
+    pub fn is_macro(self) -> bool {
+        self == Self::Mtt || self.is_macro_with_choices()
+    }
+
+    /// Whether it is `io-mtt` or `oi-mtt`, whose rules may overlap.
+    pub fn is_macro_with_choices(self) -> bool {
+        matches!(self, Self::IoMtt | Self::OiMtt)
+    }
 }
 
 /// Prints the word that follows `kind` in a file.
@@ -25,6 +43,8 @@ impl std::fmt::Display for Kind {
             Self::Top => "top",
             Self::BottomUp => "bottom-up",
             Self::Mtt => "mtt",
+            Self::IoMtt => "io-mtt",
+            Self::OiMtt => "oi-mtt",
         })
     }
 }

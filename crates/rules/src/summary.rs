@@ -10,8 +10,8 @@ use crate::stage::Stage;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Summary {
-    /// No two rules compete, and a top-down stage has one initial state and no epsilon rule.
-    /// Rules that differ only in their guards compete, except in an mtt.
+    /// No two rules compete, there is one initial state, and a top-down stage has no epsilon rule.
+    /// Rules that differ only in their guards compete, except in a plain `mtt`.
     pub deterministic: bool,
     /// No rule reads a subtree twice or copies a parameter. A nested left side is no copy.
     pub linear: bool,
@@ -110,10 +110,12 @@ impl Stage {
     fn has_no_rivals(&self) -> bool {
         match self.kind {
             Kind::Mtt => true,
-            Kind::Top => {
-                let index = self.index();
-                let single = |state: State| index.of_state(state).is_sorted_by(|a, b| a.0 < b.0);
-                self.roots.len() <= 1 && !self.has_epsilon_rules() && self.states().all(single)
+            Kind::Top if self.has_epsilon_rules() => false,
+            Kind::Top | Kind::IoMtt | Kind::OiMtt => {
+                // An axiom competes with every other rule of its state.
+                let apart = |a: &(Option<_>, _), b: &(Option<_>, _)| a.0.is_some() && a.0 < b.0;
+                let single = |state: State| self.index().of_state(state).is_sorted_by(apart);
+                self.roots.len() <= 1 && self.states().all(single)
             }
             Kind::BottomUp => {
                 let symbols = self.rules.iter().map(|rule| rule.symbol);

@@ -76,7 +76,7 @@ impl<'a> StageView<'a> {
         self.0.find_state(name).map(|state| self.id(state))
     }
 
-    /// The initial states. A bottom-up transducer has none, and an mtt has one.
+    /// The initial states. A bottom-up transducer has none, and a plain `mtt` has one.
     pub fn initial_states(self) -> Vec<StateId> {
         self.roots(self.kind() != Kind::BottomUp)
     }

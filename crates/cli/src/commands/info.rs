@@ -66,6 +66,8 @@ fn title(kind: Kind) -> &'static str {
     match kind {
         Kind::Top => "a top-down transducer",
         Kind::BottomUp => "a bottom-up transducer",
+        Kind::IoMtt => "a macro tree transducer with choices, evaluated inside-out",
+        Kind::OiMtt => "a macro tree transducer with choices, evaluated outside-in",
         _ => "a macro tree transducer",
     }
 }

@@ -6,7 +6,7 @@ use treeshape_decide::Unknown;
 use treeshape_normalize::{
     NormalizeError, deterministic_relabeling, linear, one_to_one, relabeling,
 };
-use treeshape_top::{Kind, Transducer};
+use treeshape_top::Transducer;
 
 use crate::answer::{Answer, Failure, Status};
 use crate::job::Session;
@@ -61,7 +61,7 @@ impl Arguments {
             let loaded = job.transducer(&self.file, &self.context)?;
             caveats::note_gap(job, &loaded.pipeline, false);
             let (source, budget, to) = (&loaded.pipeline, &job.budget, &self.destination);
-            let has_mtt = source.views().iter().any(|stage| stage.kind() == Kind::Mtt);
+            let has_mtt = source.views().iter().any(|stage| stage.kind().is_macro());
             let default =
                 if has_mtt && !only_relabeling { Form::OneToOne } else { Form::Relabeling };
             let printed = match self.to.unwrap_or(default) {

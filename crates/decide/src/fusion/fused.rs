@@ -58,7 +58,7 @@ impl<'a> Fused<'a> {
                 stage = Cow::Owned(stage.erased());
             }
             let mut cut = false;
-            if stage.kind() != Kind::Mtt && stage.has_epsilon_rules() {
+            if !stage.kind().is_macro() && stage.has_epsilon_rules() {
                 let inlined;
                 (inlined, cut) = stage.without_epsilon(budget)?;
                 stage = Cow::Owned(inlined);

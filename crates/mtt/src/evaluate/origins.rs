@@ -78,7 +78,7 @@ impl Pipeline {
 fn stage_without_origins(stages: &[Stage], budget: &Budget) -> Result<Option<usize>, Limit> {
     for (number, stage) in (1..).zip(stages).filter(|(_, stage)| stage.kind() != Kind::Mtt) {
         let plain = stage.roots().len() == 1 && !stage.has_epsilon_cycle();
-        if stage.kind() == Kind::BottomUp || !plain || overlap(stage, budget)?.is_some() {
+        if stage.kind() != Kind::Top || !plain || overlap(stage, budget)?.is_some() {
             return Ok(Some(number));
         }
     }

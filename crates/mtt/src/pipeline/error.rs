@@ -69,7 +69,8 @@ impl PipelineError {
         let diagnostic = match self {
             Self::Overlap { lines: [first, second], .. } => {
                 at(*second).with_related(line_span(text, *first), "the other rule").with_hint(
-                    "remove one of them, or give them guards that no subtree meets together",
+                    "remove one of them, or give them guards that no subtree meets together; \
+                     if the choice is meant, write `kind io-mtt` or `kind oi-mtt`",
                 )
             }
             Self::Undeclared { line, .. } => {

@@ -80,7 +80,7 @@ impl<T> Builder<T> {
 
     /// Adds a state that is new, with this name or one like it.
     pub fn fresh_state(&mut self, name: &str, parameters: usize) -> Result<StateId, BuildError> {
-        require(parameters == 0 || self.stage.kind == Kind::Mtt, ONLY_MTTS_HAVE_PARAMETERS)?;
+        require(parameters == 0 || self.stage.kind.is_macro(), ONLY_MTTS_HAVE_PARAMETERS)?;
         let state = self.add_state(name, check_rank(parameters)?);
         Ok(self.stamps.id(state))
     }

@@ -7,14 +7,15 @@ use crate::rule::Kind;
 use crate::stage::Stage;
 use crate::text::read;
 
-/// The only stage, if it is of this kind. A `top` stage passes for an mtt, whose rules the caller
-/// must still check for overlaps.
+/// The only stage, if it is of this kind. A `top` stage passes for an mtt of any kind; for a
+/// plain one, the caller must still check its rules for overlaps.
 pub fn only_stage(stages: Vec<Stage>, expected: Kind) -> Result<Stage, BuildError> {
     let [stage] = <[Stage; 1]>::try_from(stages).map_err(|all| BuildError::Stages(all.len()))?;
-    let could_be_mtt = || stage.roots.len() == 1 && stage.misplaced_axiom().is_none();
+    let roots_fit = stage.roots.len() == 1 || expected != Kind::Mtt;
+    let could_be_mtt = || roots_fit && stage.misplaced_axiom().is_none();
     match stage.kind {
         found if found == expected => Ok(stage),
-        Kind::Top if expected == Kind::Mtt && could_be_mtt() => Ok(stage.with_kind(expected)),
+        Kind::Top if expected.is_macro() && could_be_mtt() => Ok(stage.with_kind(expected)),
         found => Err(BuildError::Kind { expected, found }),
     }
 }

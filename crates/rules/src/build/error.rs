@@ -44,7 +44,7 @@ pub enum BuildError {
     #[error("a rule reads {0}, which is not in the declared input alphabet")]
     Undeclared(String),
     /// Two rules of an mtt, given as `.tt` text, apply to this tree.
-    #[error("an mtt must be deterministic, but `{}` and `{}` both apply to {}", .0[0], .0[1], .1)]
+    #[error("an mtt must be deterministic, but `{}` and `{}` both apply to {}; an `IoMtt` or `OiMtt` may have choices", .0[0], .0[1], .1)]
     Overlap([String; 2], Tree),
     /// A stage is of another kind than the one asked for.
     #[error("expected a stage of kind {expected}, found one of kind {found}")]

@@ -13,13 +13,13 @@ pub(super) const ONLY_MTTS_HAVE_PARAMETERS: &str = "only the states of an mtt ha
 /// Drops repeated initial or final states, and checks what the kind asks of states and axioms.
 pub(super) fn settle_states(stage: &mut Stage) -> Result<(), BuildError> {
     stage.roots = stage.roots.iter().copied().unique().collect();
-    let is_mtt = stage.kind == Kind::Mtt;
+    let is_mtt = stage.kind.is_macro();
     require(is_mtt || !stage.has_parameters(), ONLY_MTTS_HAVE_PARAMETERS)?;
     if let Some(&root) = stage.roots.iter().find(|root| stage.ranks[root.index()] > 0) {
         let name = spelled(stage.name(root));
         return Err(BuildError::Invalid(format!("the initial state {name} has parameters")));
     }
-    require(!is_mtt || stage.roots.len() == 1, "an mtt has one initial state")?;
+    require(stage.kind != Kind::Mtt || stage.roots.len() == 1, "an mtt has one initial state")?;
     match is_mtt.then(|| stage.misplaced_axiom()).flatten() {
         Some((rule, why)) => {
             Err(BuildError::Invalid(format!("`{}`: {why}", stage.show_rule(rule))))

@@ -44,15 +44,20 @@ impl Stage {
     /// The first epsilon rule that an mtt may not have, and why.
     pub(crate) fn misplaced_axiom(&self) -> Option<(usize, &'static str)> {
         let mut axioms = self.rules.iter().enumerate().filter(|(_, rule)| rule.symbol.is_none());
+        let roots: Set<_> = self.roots.iter().copied().collect();
+        let has_axiom: Set<_> = axioms.clone().map(|it| it.1.state).collect();
         axioms.find_map(|(number, rule)| {
-            if self.roots != [rule.state] {
+            if !roots.contains(&rule.state) {
                 return Some((
                     number,
                     "in an mtt, only a rule of the initial state may read no symbol",
                 ));
             }
-            let loops = self.calls(rule.side).any(|(state, _)| state == rule.state);
-            loops.then_some((number, "the axiom calls its own state, and so would never end"))
+            let (callee, _) = self.calls(rule.side).find(|it| has_axiom.contains(&it.0))?;
+            Some(match callee == rule.state {
+                true => (number, "the axiom calls its own state, and so would never end"),
+                false => (number, "an axiom may not call a state that has an axiom"),
+            })
         })
     }
 

@@ -31,7 +31,7 @@ impl Stored<'_> {
         let (terms, node) = loader.finish();
         stage.terms = terms;
         add_rules(&mut stage, &self.rules, &needs, node)?;
-        if let Some((rule, problem)) = stage.misplaced_axiom().filter(|_| stage.kind == Kind::Mtt) {
+        if let Some((rule, problem)) = stage.misplaced_axiom().filter(|_| stage.kind.is_macro()) {
             return Err(format!("rule {rule}: {problem}"));
         }
         for (state, Text(note)) in self.notes {
@@ -55,7 +55,7 @@ fn add_states(stage: &mut Stage, names: &[Text<'_>], roots: &[u32]) -> Result<()
         }
     }
     let most = stage.ranks.iter().max().map_or(0, |&most| most as usize);
-    ensure(most == 0 || stage.kind == Kind::Mtt, "only the states of an mtt have parameters")?;
+    ensure(most == 0 || stage.kind.is_macro(), "only the states of an mtt have parameters")?;
     ensure(most <= MOST_CHILDREN, "a state has too many parameters")?;
     let mut is_root = vec![false; names.len()];
     for &root in roots {

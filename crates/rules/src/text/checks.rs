@@ -22,7 +22,7 @@ impl Draft {
             let list = if certain { &mut *errors } else { &mut *warnings };
             list.extend((list.len() < MOST_PROBLEMS).then_some(problem));
         }
-        if self.stage.kind == Kind::Mtt && !self.damaged {
+        if self.stage.kind.is_macro() && !self.damaged {
             errors.extend(self.misplaced_axiom());
         }
         if self.damaged || !errors.is_empty() {
@@ -88,7 +88,10 @@ impl Draft {
                 (message, "name a state without parameters in a line `initial q`")
             } else if stage.kind == Kind::Mtt && stage.roots.len() == 2 {
                 let message = format!("{} is a second initial state", lexer.show(*place));
-                (message, "an mtt is deterministic, so it has one initial state")
+                (
+                    message,
+                    "an mtt is deterministic, so it has one initial state; `kind io-mtt` and `kind oi-mtt` may have several",
+                )
             } else {
                 continue;
             };

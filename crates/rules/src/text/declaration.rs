@@ -97,9 +97,9 @@ impl Reader<'_> {
     }
 
     fn kind(&mut self) -> Result<(), Stop> {
-        const KINDS: &str = "`top`, `bottom-up` or `mtt`";
+        const KINDS: &str = "`top`, `bottom-up`, `mtt`, `io-mtt` or `oi-mtt`";
         let name = self.lexer.value(self.lexer.word());
-        let kinds = [Kind::Top, Kind::BottomUp, Kind::Mtt];
+        let kinds = [Kind::Top, Kind::BottomUp, Kind::Mtt, Kind::IoMtt, Kind::OiMtt];
         let kind = kinds.into_iter().find(|kind| kind.to_string() == name);
         self.draft.stage.kind = kind.ok_or_else(|| self.lexer.unexpected(KINDS))?;
         self.draft.kind_given = true;

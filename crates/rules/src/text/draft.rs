@@ -159,7 +159,7 @@ impl Draft {
                 let message = format!("{} has a parameter in a `top` stage", lexer.show(place));
                 let error = Diagnostic::new(place.span(), message);
                 return Err(error
-                    .with_hint("only the states of `kind mtt` have parameters")
+                    .with_hint("only the states of an `mtt`, `io-mtt` or `oi-mtt` have parameters")
                     .into());
             }
             self.stage.kind = Kind::Mtt;

@@ -105,6 +105,12 @@ fn a_stage_without_initial_states_stays_empty() {
 #[test]
 fn parameters_make_a_stage_an_mtt() {
     assert_eq!(stage("q(a(x)) -> r(x, e)").kind(), Kind::Mtt);
+    for kind in [Kind::IoMtt, Kind::OiMtt] {
+        let rules = "initial s q\ns(@x) -> r(x, e)\nq(e) -> e\nr(e, y) -> y\nr(e, y) -> e";
+        let read = stage(&format!("kind {kind}\n{rules}"));
+        assert!(read.kind().is_macro() && !read.summary().deterministic);
+        assert_eq!(stage(&read.to_string()).kind(), kind);
+    }
 }
 
 #[test]
