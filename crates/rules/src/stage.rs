@@ -44,6 +44,7 @@ pub(crate) struct Derived {
     term_sizes: OnceLock<Vec<u64>>,
     pub(crate) left_sides: OnceLock<Automaton>,
     pub(crate) strict: OnceLock<Lists<bool>>,
+    overlaps: OnceLock<bool>,
     pub(crate) output: OnceLock<std::sync::Arc<Alphabet>>,
 }
 
@@ -166,6 +167,11 @@ impl Stage {
         self.derived.index.get_or_init(|| RuleIndex::new(self.ranks.len(), &self.rules))
     }
 
+    /// The place that keeps whether two rules can apply to one tree, for the crate that can tell.
+    pub fn known_overlap(&self) -> &OnceLock<bool> {
+        &self.derived.overlaps
+    }
+
     /// The nodes of each term without sharing, up to `u64::MAX`.
     #[inline]
     pub fn term_sizes(&self) -> &[u64] {
@@ -240,12 +246,14 @@ impl Stage {
     /// The stage, with its derived tables dropped.
     #[inline]
     pub(crate) fn changing(&mut self) -> &mut Self {
-        let Derived { index, by_guard, term_sizes, left_sides, strict, output } = &mut self.derived;
+        let Derived { index, by_guard, term_sizes, left_sides, strict, overlaps, output } =
+            &mut self.derived;
         index.take();
         by_guard.take();
         term_sizes.take();
         left_sides.take();
         strict.take();
+        overlaps.take();
         output.take();
         self
     }

@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 pub(crate) mod chains;
+pub(crate) mod choices;
 pub(crate) mod naive;
 pub(crate) mod promises;
 pub(crate) mod random;
