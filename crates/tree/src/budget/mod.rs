@@ -56,6 +56,7 @@ pub struct Budget {
     time: Option<Duration>,
     memory: u64,
     counts_host: bool,
+    interrupt: Option<fn() -> bool>,
     shared: Arc<Shared>,
 }
 
@@ -72,7 +73,8 @@ struct Shared {
 impl Default for Budget {
     fn default() -> Self {
         let (start, shared) = Default::default();
-        Self { start, time: None, memory: DEFAULT_MEMORY, counts_host: false, shared }
+        let (memory, counts_host) = (DEFAULT_MEMORY, false);
+        Self { start, time: None, memory, counts_host, interrupt: None, shared }
     }
 }
 
@@ -100,6 +102,21 @@ impl Budget {
     #[must_use]
     pub fn with_process_memory(self, bytes: u64) -> Self {
         Self { counts_host: true, ..self.with_memory(bytes) }
+    }
+
+    /// Has the working threads call `interrupt` about once a millisecond, and cancels the work if
+    /// it says so. This serves a host that can only learn of a signal on the thread that works.
+    ///
+    /// ```
+    /// use treeshape_tree::{Budget, Limit};
+    ///
+    /// let budget = Budget::default().with_interrupt(|| true);
+    /// std::thread::sleep(std::time::Duration::from_millis(2));
+    /// assert_eq!(budget.check_now(), Err(Limit::Cancelled));
+    /// ```
+    #[must_use]
+    pub fn with_interrupt(self, interrupt: fn() -> bool) -> Self {
+        Self { interrupt: Some(interrupt), ..self }
     }
 
     /// The bytes of memory allowed.
@@ -154,6 +171,10 @@ impl Budget {
         }
         let now = age.as_millis() as u64;
         if now != self.shared.measured_at.load(Relaxed) {
+            if self.interrupt.is_some_and(|interrupt| interrupt()) {
+                self.cancel();
+                return Err(Limit::Cancelled);
+            }
             if self.measure(0)? == Next::AtOnce {
                 CALLS_LEFT.set(0);
                 return Ok(());
