@@ -3,6 +3,8 @@
 //! Places are in character cells. Siblings are pushed together until their outlines touch, and a
 //! parent stands midway over its children (Reingold and Tilford, 1981). The cost is nodes × height.
 
+use std::collections::VecDeque;
+
 use treeshape_tree::Tree;
 use treeshape_tree::raw::Node;
 use unicode_width::UnicodeWidthStr;
@@ -14,6 +16,9 @@ const MOST_LETTERS: usize = 24;
 /// An excerpt shows this many nodes above the marked one, and this many children of a node.
 const ABOVE: usize = 5;
 const ABREAST: usize = 5;
+/// The top of a tree has at most this many nodes and levels.
+const MOST_AT_TOP: usize = 200;
+const MOST_LEVELS: usize = 40;
 
 /// What a node has to do with the marked path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +49,7 @@ impl Spot {
     }
 }
 
-/// The nodes to draw, in pre-order.
+/// The nodes to draw, parents first. Those of a [whole](Self::whole) tree are in pre-order.
 #[derive(Debug, Default)]
 pub(super) struct Sketch {
     pub(super) spots: Vec<Spot>,
@@ -55,6 +60,26 @@ impl Sketch {
     pub(super) fn whole(tree: &Tree, path: Option<&[usize]>) -> Self {
         let mut sketch = Self::default();
         sketch.add_tree(tree, None, path, usize::MAX);
+        sketch
+    }
+
+    /// As much of a tree as fits, level by level.
+    pub(super) fn top(tree: &Tree) -> Self {
+        let (mut sketch, mut room) = (Self::default(), MOST_AT_TOP - 1);
+        let root = sketch.add(None, label(tree, tree.root()), Role::Aside);
+        let mut todo = VecDeque::from([(root, tree.root())]);
+        while let Some((spot, node)) = todo.pop_front() {
+            let children = tree.forest().children(node);
+            let is_last = sketch.spots[spot].depth + 1 == MOST_LEVELS;
+            let shown = if is_last { 0 } else { children.len().min(room) };
+            room -= shown;
+            for &child in &children[..shown] {
+                todo.push_back((sketch.add(Some(spot), label(tree, child), Role::Aside), child));
+            }
+            if shown < children.len() {
+                sketch.add(Some(spot), "…".to_owned(), Role::Gap);
+            }
+        }
         sketch
     }
 

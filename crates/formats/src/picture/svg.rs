@@ -1,10 +1,11 @@
-//! An input beside its output, as a stand-alone SVG file.
+//! Trees side by side, such as an input and its output, as a stand-alone SVG file.
 
 use std::fmt::Write;
 
 use treeshape_tree::{Limit, Tree};
 
 use super::sketch::{Role, Sketch, Spot};
+use crate::page::visible;
 
 /// A witness with a larger tree is drawn as an excerpt, and origins are not drawn for a larger one.
 const MOST_IN_WITNESS: usize = 120;
@@ -31,6 +32,20 @@ const COLOURS: [(&str, &str); 7] = [
     ("#1b7c83", "#d8f7f7"),
 ];
 
+/// Trees side by side, each under a short title, which may be empty.
+///
+/// Of a tree with more than 200 nodes or 40 levels, only the top is drawn.
+///
+/// ```
+/// let picture = treeshape_formats::svg::trees(&[("", "f(a, \"<b>\")".parse()?)]);
+/// assert!(picture.contains(">&lt;b&gt;</text>"));
+/// # Ok::<(), treeshape_tree::ParseError>(())
+/// ```
+pub fn trees(trees: &[(&str, Tree)]) -> String {
+    let sketches = trees.iter().map(|(title, tree)| (*title, Sketch::top(tree)));
+    Canvas::new(sketches, 64).finish("", |_, _, _| (INK, "white"))
+}
+
 /// An input and an output, with the way to the node at `path` marked in both.
 ///
 /// If either has more than 120 nodes, only the surroundings of that node are drawn.
@@ -44,7 +59,7 @@ pub fn witness(input: &Tree, output: &Tree, path: &[usize]) -> String {
     let whole = input.is_within(MOST_IN_WITNESS) && output.is_within(MOST_IN_WITNESS);
     let sketch =
         |tree| if whole { Sketch::whole(tree, Some(path)) } else { Sketch::excerpt(tree, path) };
-    let mut canvas = Canvas::new([input, output].map(sketch), 64);
+    let mut canvas = Canvas::new([("input", sketch(input)), ("output", sketch(output))], 64);
     let [read, written] =
         [input, output].map(|it| it.subtree(path).map_or(0, |it| it.children().len()));
     let children = if read == 1 { "child" } else { "children" };
@@ -64,7 +79,8 @@ pub fn origins(input: &Tree, output: &Tree, origins: &[usize]) -> Result<String,
     if given > limit {
         return Err(Limit::Size { what: "the number of nodes to draw", given, limit });
     }
-    let mut canvas = Canvas::new([input, output].map(|tree| Sketch::whole(tree, None)), 150);
+    let whole = |tree| Sketch::whole(tree, None);
+    let mut canvas = Canvas::new([("input", whole(input)), ("output", whole(output))], 150);
     canvas.caption = "links lead to the origin of each output node".to_owned();
     let colour = |origin: usize| COLOURS[origin % COLOURS.len()];
     let mut links = String::from(r#"<g fill="none" stroke-dasharray="5 3" opacity="0.6">"#);
@@ -82,32 +98,44 @@ pub fn origins(input: &Tree, output: &Tree, origins: &[usize]) -> Result<String,
     }))
 }
 
-struct Canvas {
-    sketches: [Sketch; 2],
-    /// Where each tree starts, and where the second ends.
-    edges: [isize; 3],
+struct Canvas<'a> {
+    titles: Vec<&'a str>,
+    sketches: Vec<Sketch>,
+    /// Where each tree starts.
+    starts: Vec<isize>,
+    /// Where the last tree ends.
+    end: isize,
+    /// The height at which the roots stand.
+    top: isize,
     caption: String,
 }
 
-impl Canvas {
-    fn new(mut sketches: [Sketch; 2], between: isize) -> Self {
-        let [left, right] = sketches.each_mut().map(|sketch| sketch.arrange(3) * CELL);
-        Self {
-            sketches,
-            edges: [0, left + between, left + between + right],
-            caption: String::new(),
+impl<'a> Canvas<'a> {
+    fn new(trees: impl IntoIterator<Item = (&'a str, Sketch)>, between: isize) -> Self {
+        let (titles, mut sketches): (Vec<_>, Vec<_>) = trees.into_iter().unzip();
+        let (mut starts, mut next) = (Vec::new(), 0);
+        for sketch in &mut sketches {
+            starts.push(next);
+            next += sketch.arrange(3) * CELL + between;
         }
+        let top = if titles.iter().all(|title| title.is_empty()) { MARGIN } else { TOP };
+        Self { titles, sketches, starts, end: (next - between).max(0), top, caption: String::new() }
     }
 
     fn width(&self) -> isize {
-        self.edges[2].max(self.caption.len() as isize * 7) + 2 * MARGIN
+        self.end.max(self.caption.len() as isize * 7) + 2 * MARGIN
     }
 
-    /// The middle of a node of the input (side 0) or the output (side 1).
+    fn height(&self) -> isize {
+        let levels = self.sketches.iter().map(Sketch::levels).max().unwrap_or(1) as isize;
+        self.top + levels * LEVEL + if self.caption.is_empty() { MARGIN - LEVEL } else { 8 }
+    }
+
+    /// The middle of a node of one of the trees, which are counted from the left.
     fn place(&self, side: usize, spot: &Spot) -> (isize, isize) {
         let (left, right) = spot.extent();
-        let start = (self.width() - self.edges[2]) / 2 + self.edges[side];
-        (start + (left + right) * CELL / 2, TOP + spot.depth as isize * LEVEL)
+        let start = (self.width() - self.end) / 2 + self.starts[side];
+        (start + (left + right) * CELL / 2, self.top + spot.depth as isize * LEVEL)
     }
 
     /// Draws the trees over a background. `paint` gives a node's line and fill.
@@ -116,18 +144,19 @@ impl Canvas {
         background: &str,
         paint: impl Fn(usize, usize, &Spot) -> (&'static str, &'static str),
     ) -> String {
-        let levels = self.sketches.iter().map(Sketch::levels).max().unwrap_or(0) as isize;
-        let (width, height) = (self.width(), TOP + levels * LEVEL + 8);
+        let (width, height) = (self.width(), self.height());
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"0 0 {width} {height}\" font-family=\"monospace\" font-size=\"15\" \
              text-anchor=\"middle\" fill=\"{INK}\" stroke-width=\"1.3\">\n\
              <rect width=\"{width}\" height=\"{height}\" rx=\"8\" fill=\"white\"/>\n{background}"
         );
-        for (side, title) in ["input", "output"].into_iter().enumerate() {
+        for (side, title) in self.titles.iter().enumerate() {
             let spots = &self.sketches[side].spots;
             let heading = r#" font-family="sans-serif" font-weight="bold""#;
-            text(&mut svg, (self.place(side, &spots[0]).0, MARGIN), heading, title);
+            if !title.is_empty() {
+                text(&mut svg, (self.place(side, &spots[0]).0, MARGIN), heading, &visible(title));
+            }
             for (spot, &child) in
                 spots.iter().flat_map(|it| it.children.iter().map(move |c| (it, c)))
             {
@@ -148,7 +177,9 @@ impl Canvas {
             }
         }
         let small = r#" font-family="sans-serif" font-size="13""#;
-        text(&mut svg, (width / 2, height - 16), small, &self.caption);
+        if !self.caption.is_empty() {
+            text(&mut svg, (width / 2, height - 16), small, &self.caption);
+        }
         svg + "</svg>\n"
     }
 }
