@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use treeshape_tree::raw::{Map, Set};
 
 use super::names::{Name, XML_NAMESPACE};
 use super::nodes::{Declaration, Document, Node, NodeId, NodeKind};
@@ -17,9 +17,9 @@ pub(crate) struct DocumentBuilder {
     nodes: Vec<Node>,
     /// The innermost open element, or the document node.
     current: NodeId,
-    names: FxHashSet<Arc<Name>>,
+    names: Set<Arc<Name>>,
     /// What the open elements bind each prefix to, innermost last.
-    scope: FxHashMap<Box<str>, Vec<Box<str>>>,
+    scope: Map<Box<str>, Vec<Box<str>>>,
 }
 
 impl Default for DocumentBuilder {
@@ -174,7 +174,7 @@ impl DocumentBuilder {
             self.close();
         }
         self.nodes[0].end = self.next_id().0;
-        Document { nodes: self.nodes }
+        Document { nodes: self.nodes, unmodelled: Box::default() }
     }
 
     fn push(

@@ -2,7 +2,7 @@
 
 mod builder;
 pub(crate) mod names;
-mod nodes;
+pub(crate) mod nodes;
 mod print;
 
 pub(crate) use builder::{DocumentBuilder, Misplaced};

@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 use std::iter::successors;
 use std::sync::Arc;
 
+use treeshape_tree::raw::Set;
+
 use super::names::Name;
 use crate::error::Place;
 
@@ -19,6 +21,18 @@ pub(crate) type Declaration = (Box<str>, Box<str>);
 #[derive(Clone, Debug)]
 pub struct Document {
     pub(super) nodes: Vec<Node>,
+    pub(super) unmodelled: Box<Unmodelled>,
+}
+
+/// What a validator needs to know of a document's text, and the nodes do not show.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Unmodelled {
+    /// The name after `<!DOCTYPE`.
+    pub(crate) root: Option<String>,
+    /// Those of the internal subset, sorted.
+    pub(crate) unparsed_entities: Vec<String>,
+    /// The elements that hold a CDATA section, which is text even if it is blank.
+    pub(crate) with_sections: Set<NodeId>,
 }
 
 /// A node of a document. An element comes before its attributes, and those before its children.
@@ -59,6 +73,14 @@ pub(super) struct Node {
 }
 
 impl Document {
+    pub(crate) fn with(self, unmodelled: Unmodelled) -> Self {
+        Self { unmodelled: Box::new(unmodelled), ..self }
+    }
+
+    pub(crate) fn unmodelled(&self) -> &Unmodelled {
+        &self.unmodelled
+    }
+
     fn node(&self, node: NodeId) -> &Node {
         &self.nodes[node.index()]
     }

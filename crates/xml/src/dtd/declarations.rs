@@ -1,8 +1,9 @@
 //! What a DTD declares, with every parameter entity resolved.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use treeshape_tree::raw::Map;
 
 use super::content::ContentAutomaton;
 use crate::document::names::{is_name, is_nmtoken};
@@ -10,14 +11,34 @@ use crate::error::Place;
 
 /// A document type definition. Clones share their declarations.
 #[derive(Clone, Debug)]
-pub struct Dtd(pub(super) Arc<Declarations>);
+pub struct Dtd(pub(crate) Arc<Declarations>);
 
 #[derive(Debug)]
-pub(super) struct Declarations {
-    pub(super) elements: Vec<Element>,
-    pub(super) indexes: FxHashMap<String, usize>,
+pub(crate) struct Declarations {
+    pub(crate) elements: Vec<Element>,
+    pub(crate) indexes: Map<String, usize>,
+    pub(crate) entities: Entities,
     /// Sorted.
-    pub(super) unparsed_entities: Vec<String>,
+    pub(crate) unparsed_entities: Vec<String>,
+}
+
+/// General entities by name.
+pub(crate) type Entities = Map<String, Entity>;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Entity {
+    /// With its replacement text.
+    Internal(Arc<str>),
+    External,
+    Unparsed,
+}
+
+/// The names of the unparsed entities, sorted.
+pub(crate) fn unparsed(entities: &Entities) -> Vec<String> {
+    let unparsed = entities.iter().filter(|(_, entity)| matches!(entity, Entity::Unparsed));
+    let mut names: Vec<_> = unparsed.map(|(name, _)| name.clone()).collect();
+    names.sort_unstable();
+    names
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -91,6 +112,10 @@ impl Dtd {
         self.0.indexes.get(name).copied()
     }
 
+    pub(crate) fn entities(&self) -> &Entities {
+        &self.0.entities
+    }
+
     /// The names that an `ENTITY` attribute may have, sorted.
     pub(crate) fn unparsed_entities(&self) -> &[String] {
         &self.0.unparsed_entities
@@ -115,22 +140,69 @@ impl Element {
     }
 }
 
+impl Values {
+    /// The value as a parser that knows this type reports it: tokens have single spaces between
+    /// them, and none around them.
+    pub(crate) fn normalized<'a>(&self, value: &'a str) -> Cow<'a, str> {
+        if *self == Self::Any || !value.contains(' ') {
+            return value.into();
+        }
+        tokens(value).collect::<Vec<_>>().join(" ").into()
+    }
+}
+
+fn tokens(value: &str) -> impl Iterator<Item = &str> {
+    value.split(' ').filter(|token| !token.is_empty())
+}
+
 impl Attribute {
-    /// Whether the attribute may have this value, which is not normalized first.
+    /// The value that a parser supplies where the attribute is absent.
+    pub(crate) fn default(&self) -> Option<&str> {
+        match &self.presence {
+            Presence::Fixed(value) | Presence::Default(value) => Some(value),
+            Presence::Required | Presence::Implied => None,
+        }
+    }
+
+    /// Whether the attribute may have this value, which is not normalized first. A list may still
+    /// have spaces to spare.
     pub(crate) fn accepts(&self, value: &str, dtd: &Dtd) -> bool {
+        self.accepts_with(value, [dtd.unparsed_entities(), &[]])
+    }
+
+    /// The same, given sorted lists of the unparsed entities.
+    pub(super) fn accepts_with(&self, value: &str, entities: [&[String]; 2]) -> bool {
         let is_entity = |name: &str| {
-            dtd.unparsed_entities().binary_search_by(|it| it.as_str().cmp(name)).is_ok()
+            entities.iter().any(|list| list.binary_search_by(|it| it.as_str().cmp(name)).is_ok())
         };
+        let is_list =
+            |fits: &dyn Fn(&str) -> bool| tokens(value).next().is_some() && tokens(value).all(fits);
         let has_type = match &self.values {
             Values::Any => true,
             Values::Id | Values::IdRef => is_name(value),
-            Values::IdRefs => value.split(' ').all(is_name),
+            Values::IdRefs => is_list(&is_name),
             Values::Entity => is_entity(value),
-            Values::Entities => value.split(' ').all(is_entity),
+            Values::Entities => is_list(&is_entity),
             Values::Token => is_nmtoken(value),
-            Values::Tokens => value.split(' ').all(is_nmtoken),
+            Values::Tokens => is_list(&is_nmtoken),
             Values::OneOf(listed) => listed.iter().any(|token| token == value),
         };
         has_type && !matches!(&self.presence, Presence::Fixed(fixed) if fixed != value)
+    }
+
+    /// What the value must be, in words.
+    pub(super) fn expectation(&self) -> String {
+        match (&self.presence, &self.values) {
+            (Presence::Fixed(value), _) => return format!("{value:?}"),
+            (_, Values::OneOf(listed)) => return format!("one of ({})", listed.join(" | ")),
+            (_, Values::Any) => "text",
+            (_, Values::Id | Values::IdRef) => "a name",
+            (_, Values::IdRefs) => "a list of names",
+            (_, Values::Entity) => "the name of an unparsed entity",
+            (_, Values::Entities) => "a list of names of unparsed entities",
+            (_, Values::Token) => "a name token",
+            (_, Values::Tokens) => "a list of name tokens",
+        }
+        .to_owned()
     }
 }

@@ -1,8 +1,10 @@
 //! Document type definitions: what they declare, and whether a document obeys them.
 
 mod content;
-mod declarations;
+pub(crate) mod declarations;
 mod fault;
+pub(crate) mod particles;
+mod validate;
 
 pub(crate) use content::ContentAutomaton;
 pub use declarations::Dtd;

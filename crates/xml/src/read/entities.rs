@@ -1,0 +1,57 @@
+//! General entities, and the attribute values in which they are expanded (sections 3.3.3 and 4.4).
+
+use super::input::Input;
+use super::markup::{Reference, reference};
+use crate::document::names::is_space;
+use crate::dtd::declarations::{Entities, Entity};
+use crate::error::Error;
+
+/// Tables of entities. The first that has a name decides.
+pub(super) type Tables<'a> = [Option<&'a Entities>; 2];
+
+/// Reads a reference. Returns its character, or else has entered its replacement text.
+pub(super) fn expand(input: &mut Input, tables: Tables<'_>) -> Result<Option<char>, Error> {
+    let place = input.place();
+    let name = match reference(input)? {
+        Reference::Character(c) => return Ok(Some(c)),
+        Reference::Entity(name) => name,
+    };
+    let predefined = [("lt", '<'), ("gt", '>'), ("amp", '&'), ("apos", '\''), ("quot", '"')];
+    if let Some((_, c)) = predefined.into_iter().find(|(known, _)| *known == name) {
+        return Ok(Some(c));
+    }
+    let problem = match tables.into_iter().flatten().find_map(|table| table.get(&name)) {
+        Some(Entity::Internal(text)) => {
+            return input.enter(format!("&{name}"), text.clone(), place).map(|()| None);
+        }
+        Some(Entity::External) => {
+            "is external, and the external entities of a document are never read"
+        }
+        Some(Entity::Unparsed) => "is unparsed, so only an attribute can name it",
+        None => "is not declared",
+    };
+    Err(input.error_at(place, format!("the entity `&{name};` {problem}")))
+}
+
+/// A value in quotes, with its references expanded and its white space turned into spaces.
+pub(super) fn attribute_value(input: &mut Input, tables: Tables<'_>) -> Result<String, Error> {
+    let (start, depth) = (input.place(), input.depth());
+    let quote = input.quote("a value")?;
+    let mut value = String::new();
+    loop {
+        let plain = input.take_while(|c| !matches!(c, '"' | '\'' | '&' | '<'));
+        value.extend(plain.chars().map(|c| if is_space(c) { ' ' } else { c }));
+        match input.peek() {
+            Some('&') => value.extend(expand(input, tables)?),
+            Some('<') => {
+                return Err(input.error("in the value of an attribute, `<` is written `&lt;`"));
+            }
+            Some(_) if input.depth() == depth && input.eat(quote) => return Ok(value),
+            Some(_) => value.push_str(input.take(1)),
+            None if input.leave_to(depth) => {}
+            None => {
+                return Err(input.error_at(start, format!("this value is not closed by `{quote}`")));
+            }
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Parameter entities: their values, and the modules that they name (sections 4.2 and 4.4).
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use treeshape_tree::raw::Map;
+
+use super::encoding::decode;
+use super::files::read_referred;
+use super::input::{Input, Source};
+use super::markup::{Reference, reference, xml_declaration};
+use crate::document::names::is_name_start;
+use crate::error::Error;
+
+/// What names an external entity.
+#[derive(Clone, Debug)]
+pub(super) struct Identifier {
+    pub(super) public: Option<String>,
+    pub(super) system: String,
+    /// The file that declares the entity.
+    pub(super) base: Arc<Path>,
+}
+
+/// Finds the file of a module, or says why there is none.
+pub(super) type Locate<'a> = &'a mut dyn FnMut(&Identifier) -> Result<PathBuf, String>;
+
+#[derive(Clone, Debug)]
+pub(super) enum Parameter {
+    Internal(Arc<str>),
+    External(Identifier),
+}
+
+/// The input of a DTD, in which parameter entities are expanded.
+pub(super) struct Expander<'a> {
+    pub(super) input: &'a mut Input,
+    /// Whether this is the internal subset of a document.
+    is_internal: bool,
+    locate: Locate<'a>,
+    parameters: Map<String, Parameter>,
+    modules: Map<PathBuf, Source>,
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn new(input: &'a mut Input, is_internal: bool, locate: Locate<'a>) -> Self {
+        Self { input, is_internal, locate, parameters: Map::default(), modules: Map::default() }
+    }
+
+    /// Whether the text being read stands in a document, where less is allowed.
+    pub(super) fn is_in_document(&self) -> bool {
+        self.is_internal && self.input.depth() == 0
+    }
+
+    /// The first declaration of a name binds.
+    pub(super) fn declare(&mut self, name: String, parameter: Parameter) {
+        self.parameters.entry(name).or_insert(parameter);
+    }
+
+    /// Skips to the next declaration.
+    pub(super) fn between_declarations(&mut self) -> Result<(), Error> {
+        self.skip(false).map(drop)
+    }
+
+    /// Skips to the next token of a declaration, and says whether anything lay before it. Both ends
+    /// of an entity count as white space.
+    pub(super) fn gap(&mut self) -> Result<bool, Error> {
+        self.skip(true)
+    }
+
+    pub(super) fn required_gap(&mut self) -> Result<(), Error> {
+        if self.gap()? { Ok(()) } else { Err(self.input.expected("white space")) }
+    }
+
+    fn skip(&mut self, in_declaration: bool) -> Result<bool, Error> {
+        let mut has_skipped = false;
+        loop {
+            if self.input.rest().strip_prefix('%').is_some_and(|it| it.starts_with(is_name_start)) {
+                self.expand(in_declaration)?;
+            } else if !self.input.spaces() && !self.input.leave_to(0) {
+                return Ok(has_skipped);
+            }
+            has_skipped = true;
+        }
+    }
+
+    /// Reads `%name;`, and enters its replacement text.
+    fn expand(&mut self, in_declaration: bool) -> Result<(), Error> {
+        let place = self.input.place();
+        self.input.expect("%")?;
+        let name = self.input.name("the name of an entity (a plain `%` is written `&#37;`)")?;
+        self.input.expect(";")?;
+        let refuse =
+            |problem: &str| self.input.error_at(place.clone(), format!("`%{name};` {problem}"));
+        if in_declaration && self.is_in_document() {
+            return Err(refuse(
+                "stands within a declaration, which an internal subset does not allow",
+            ));
+        }
+        let identifier =
+            match self.parameters.get(&name).ok_or_else(|| refuse("is not declared"))? {
+                Parameter::Internal(text) => {
+                    return self.input.enter(format!("%{name}"), text.clone(), place);
+                }
+                Parameter::External(identifier) => identifier,
+            };
+        let path = (self.locate)(identifier).map_err(|why| {
+            let public = identifier.public.iter().map(|public| format!("PUBLIC \"{public}\" "));
+            refuse(&format!("is {}\"{}\", {why}", public.collect::<String>(), identifier.system))
+        })?;
+        let key = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let is_new = !self.modules.contains_key(&key);
+        if is_new {
+            let unreadable =
+                |error| refuse(&format!("is {}, which cannot be read: {error}", path.display()));
+            let text = decode(&read_referred(&path).map_err(unreadable)?, &path.to_string_lossy())?;
+            self.modules.insert(key.clone(), Source::new(&text, &path)?);
+        }
+        self.input.enter_file(format!("%{name}"), self.modules[&key].clone(), is_new, place)?;
+        xml_declaration(self.input, false)
+    }
+
+    /// The replacement text that a value in quotes defines. General entities stay references.
+    pub(super) fn entity_value(&mut self) -> Result<Arc<str>, Error> {
+        let (start, depth) = (self.input.place(), self.input.depth());
+        let quote = self.input.quote("`SYSTEM`, `PUBLIC` or a value")?;
+        let mut value = String::new();
+        loop {
+            value.push_str(self.input.take_while(|c| !matches!(c, '"' | '\'' | '&' | '%')));
+            match self.input.peek() {
+                Some('%') => self.expand(true)?,
+                Some('&') => match reference(self.input)? {
+                    Reference::Character(c) => value.push(c),
+                    Reference::Entity(name) => value.extend(["&", &name, ";"]),
+                },
+                Some(_) if self.input.depth() == depth && self.input.eat(quote) => {
+                    return Ok(value.into());
+                }
+                Some(_) => value.push_str(self.input.take(1)),
+                None if self.input.leave_to(depth) => {}
+                None => {
+                    return Err(self
+                        .input
+                        .error_at(start, format!("this value is not closed by `{quote}`")));
+                }
+            }
+        }
+    }
+
+    /// `SYSTEM "…"` or `PUBLIC "…" "…"`, if one comes next. A notation may have a public name alone.
+    pub(super) fn identifier(&mut self, is_notation: bool) -> Result<Option<Identifier>, Error> {
+        let base = self.input.base();
+        let public = if self.input.eat("PUBLIC") {
+            self.required_gap()?;
+            Some(self.public_name()?)
+        } else if self.input.eat("SYSTEM") {
+            None
+        } else {
+            return Ok(None);
+        };
+        let has_gap = self.gap()?;
+        let system = if is_notation && public.is_some() && self.input.sees(">") {
+            String::new()
+        } else if has_gap {
+            self.input.literal("a system identifier")?
+        } else {
+            return Err(self.input.expected("white space and a system identifier"));
+        };
+        Ok(Some(Identifier { public, system, base }))
+    }
+
+    fn public_name(&mut self) -> Result<String, Error> {
+        let place = self.input.place();
+        let name = self.input.literal("a public identifier")?;
+        match name
+            .chars()
+            .find(|&c| !c.is_ascii_alphanumeric() && !" \n\r-'()+,./:=?;!*#@$_%".contains(c))
+        {
+            Some(c) => Err(self
+                .input
+                .error_at(place, format!("a public identifier may not contain {c:?}"))),
+            None => Ok(single_spaced(&name)),
+        }
+    }
+}
+
+/// A public identifier in the form in which it is compared.
+pub(super) fn single_spaced(name: &str) -> String {
+    name.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,205 @@
+//! The declarations of a DTD, or of a document's internal subset (sections 2.8, 3.2 to 3.4, 4.2, 4.7).
+
+use std::collections::BTreeMap;
+
+use treeshape_tree::raw::Map;
+
+use super::content::{model, next_alternative};
+use super::entities::attribute_value;
+use super::markup::{comment, instruction};
+use super::parameters::{Expander, Parameter};
+use crate::document::names::is_name_char;
+use crate::dtd::declarations::{Attribute, Entities, Entity, Presence, Values};
+use crate::dtd::particles::Model;
+use crate::error::{Error, Place};
+
+/// Declarations as they were read. Of two for one attribute or entity, the first binds.
+#[derive(Debug, Default)]
+pub(super) struct Subset {
+    pub(super) elements: Vec<(String, Model, Place)>,
+    /// By the names of the element and of the attribute.
+    pub(super) attributes: Map<String, BTreeMap<String, Attribute>>,
+    pub(super) entities: Entities,
+}
+
+impl Subset {
+    /// Reads to the end of the file, or to the `]` that ends an internal subset.
+    pub(super) fn read(dtd: &mut Expander<'_>) -> Result<Self, Error> {
+        let (mut subset, mut sections) = (Self::default(), Vec::new());
+        loop {
+            dtd.between_declarations()?;
+            let place = dtd.input.place();
+            if dtd.input.eat("<!--") {
+                comment(dtd.input)?;
+            } else if dtd.input.eat("<?") {
+                instruction(dtd.input)?;
+            } else if dtd.input.sees("<![") {
+                sections.extend(conditional_section(dtd)?.then_some(place));
+            } else if !sections.is_empty() && dtd.input.eat("]]>") {
+                sections.pop();
+            } else if dtd.input.peek().is_none_or(|c| c == ']' && dtd.is_in_document()) {
+                return sections.pop().map_or(Ok(subset), |open| Err(unclosed_section(open)));
+            } else {
+                subset.declaration(dtd, place)?;
+            }
+        }
+    }
+
+    fn declaration(&mut self, dtd: &mut Expander<'_>, place: Place) -> Result<(), Error> {
+        if !dtd.input.eat("<!") {
+            return Err(dtd.input.expected("a declaration such as `<!ELEMENT`"));
+        }
+        let keywords = ["ELEMENT", "ATTLIST", "ENTITY", "NOTATION"];
+        let Some(keyword) = keywords.into_iter().find(|keyword| dtd.input.eat(keyword)) else {
+            return Err(dtd.input.expected("`ELEMENT`, `ATTLIST`, `ENTITY` or `NOTATION`"));
+        };
+        dtd.required_gap()?;
+        match keyword {
+            "ELEMENT" => self.elements.push((declared_name(dtd)?, model(dtd)?, place)),
+            "ATTLIST" => self.attribute_list(dtd)?,
+            "ENTITY" => self.entity(dtd)?,
+            _ => {
+                declared_name(dtd)?;
+                dtd.identifier(true)?.ok_or_else(|| dtd.input.expected("`SYSTEM` or `PUBLIC`"))?;
+            }
+        }
+        dtd.gap()?;
+        dtd.input.expect(">")
+    }
+
+    fn attribute_list(&mut self, dtd: &mut Expander<'_>) -> Result<(), Error> {
+        let list = self.attributes.entry(dtd.input.name("the name of an element")?).or_default();
+        while dtd.gap()? && !dtd.input.sees(">") {
+            let place = dtd.input.place();
+            let name = dtd.input.name("the name of an attribute or `>`")?;
+            dtd.required_gap()?;
+            let values = values(dtd)?;
+            dtd.required_gap()?;
+            let presence = presence(dtd, &values, &self.entities)?;
+            list.entry(name.clone()).or_insert(Attribute { name, values, presence, place });
+        }
+        Ok(())
+    }
+
+    fn entity(&mut self, dtd: &mut Expander<'_>) -> Result<(), Error> {
+        if dtd.input.eat("%") {
+            dtd.required_gap()?;
+            let name = declared_name(dtd)?;
+            let parameter = match dtd.identifier(false)? {
+                Some(identifier) => Parameter::External(identifier),
+                None => Parameter::Internal(dtd.entity_value()?),
+            };
+            dtd.declare(name, parameter);
+            return Ok(());
+        }
+        let name = declared_name(dtd)?;
+        let entity = if dtd.identifier(false)?.is_none() {
+            Entity::Internal(dtd.entity_value()?)
+        } else if dtd.gap()? && dtd.input.eat("NDATA") {
+            dtd.required_gap()?;
+            dtd.input.name("the name of a notation")?;
+            Entity::Unparsed
+        } else {
+            Entity::External
+        };
+        self.entities.entry(name).or_insert(entity);
+        Ok(())
+    }
+}
+
+/// The name of what is being declared, and the white space after it.
+fn declared_name(dtd: &mut Expander<'_>) -> Result<String, Error> {
+    let name = dtd.input.name("a name")?;
+    dtd.required_gap().map(|()| name)
+}
+
+fn values(dtd: &mut Expander<'_>) -> Result<Values, Error> {
+    if dtd.input.eat("NOTATION") {
+        dtd.required_gap()?;
+        return enumeration(dtd);
+    } else if dtd.input.sees("(") {
+        return enumeration(dtd);
+    }
+    let keyword = dtd.input.rest().split(|c| !is_name_char(c)).next().unwrap_or_default();
+    let values = match keyword {
+        "CDATA" => Values::Any,
+        "ID" => Values::Id,
+        "IDREF" => Values::IdRef,
+        "IDREFS" => Values::IdRefs,
+        "ENTITY" => Values::Entity,
+        "ENTITIES" => Values::Entities,
+        "NMTOKEN" => Values::Token,
+        "NMTOKENS" => Values::Tokens,
+        _ => {
+            return Err(dtd.input.expected("a type such as `CDATA`, `ID`, `NMTOKEN` or `(a | b)`"));
+        }
+    };
+    dtd.input.take(keyword.len());
+    Ok(values)
+}
+
+fn enumeration(dtd: &mut Expander<'_>) -> Result<Values, Error> {
+    dtd.input.expect("(")?;
+    dtd.gap()?;
+    let mut tokens = Vec::new();
+    while tokens.is_empty() || next_alternative(dtd)? {
+        match dtd.input.take_while(is_name_char) {
+            "" => return Err(dtd.input.expected("a name token")),
+            token => tokens.push(token.to_owned()),
+        }
+    }
+    Ok(Values::OneOf(tokens))
+}
+
+fn presence(
+    dtd: &mut Expander<'_>,
+    values: &Values,
+    entities: &Entities,
+) -> Result<Presence, Error> {
+    let with_value = if dtd.input.eat("#REQUIRED") {
+        return Ok(Presence::Required);
+    } else if dtd.input.eat("#IMPLIED") {
+        return Ok(Presence::Implied);
+    } else if dtd.input.eat("#FIXED") {
+        dtd.required_gap()?;
+        Presence::Fixed
+    } else if dtd.input.rest().starts_with(['"', '\'']) {
+        Presence::Default
+    } else {
+        return Err(dtd.input.expected("`#REQUIRED`, `#IMPLIED`, `#FIXED` or a value in quotes"));
+    };
+    let value = attribute_value(dtd.input, [Some(entities), None])?;
+    Ok(with_value(values.normalized(&value).into_owned()))
+}
+
+/// Reads the start of an included section and says yes, or the whole of an ignored one.
+fn conditional_section(dtd: &mut Expander<'_>) -> Result<bool, Error> {
+    let place = dtd.input.place();
+    if dtd.is_in_document() {
+        return Err(dtd.input.error("an internal subset may not have a conditional section"));
+    }
+    dtd.input.expect("<![")?;
+    dtd.gap()?;
+    let is_included = dtd.input.eat("INCLUDE");
+    if !is_included && !dtd.input.eat("IGNORE") {
+        return Err(dtd.input.expected("`INCLUDE` or `IGNORE`"));
+    }
+    dtd.gap()?;
+    dtd.input.expect("[")?;
+    let mut open = usize::from(!is_included);
+    while open > 0 {
+        dtd.input.take_while(|c| c != '<' && c != ']');
+        if dtd.input.eat("<![") {
+            open += 1;
+        } else if dtd.input.eat("]]>") {
+            open -= 1;
+        } else if !dtd.input.eat("<") && !dtd.input.eat("]") {
+            return Err(unclosed_section(place));
+        }
+    }
+    Ok(is_included)
+}
+
+fn unclosed_section(place: Place) -> Error {
+    Error::new(place, "this conditional section is not closed by `]]>`")
+}
