@@ -262,6 +262,12 @@ impl Comparison {
 }
 
 impl Function {
+    /// Whether its one argument must be a node-set.
+    pub(crate) fn takes_nodes(self) -> bool {
+        use Function::{Count, GenerateId, LocalName, Name, NamespaceUri, Sum};
+        matches!(self, Count | GenerateId | LocalName | Name | NamespaceUri | Sum)
+    }
+
     pub(crate) fn result(self) -> Type {
         use Function::*;
         match self {

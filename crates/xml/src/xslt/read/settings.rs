@@ -1,0 +1,96 @@
+//! The top-level elements that hold no expression: output, white space and decimal formats.
+
+use super::element::Element;
+use crate::document::names::{is_ncname, is_qname};
+use crate::error::Error;
+use crate::xpath::ast::NodeTest;
+use crate::xpath::parse::expanded;
+use crate::xpath::scalar::words;
+use crate::xslt::ast::{DecimalFormat, Setting, namespace_in};
+
+/// Adds the attributes of an `xsl:output` that overrides all before it. Each name in
+/// `cdata-section-elements` is a setting of its own, in its expanded form.
+pub(super) fn output(element: &Element, settings: &mut Vec<Setting>) -> Result<(), Error> {
+    element.allow_empty(
+        "method version encoding omit-xml-declaration standalone doctype-public doctype-system \
+         cdata-section-elements indent media-type",
+    )?;
+    for attribute in ["omit-xml-declaration", "standalone", "indent"] {
+        element.says_yes(attribute)?;
+    }
+    for (node, name, value) in element.attributes().filter(|it| it.1.namespace.is_empty()) {
+        let (name, place) = (&name.local, element.place_of(node));
+        let setting =
+            |value: &str| Setting { name: name.clone(), value: value.into(), place: place.clone() };
+        if &**name == "cdata-section-elements" {
+            for written in words(value) {
+                let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+                let scope = element.scope();
+                let namespace =
+                    namespace_in(&scope, prefix).map_err(|why| element.error_in(name, why))?;
+                settings.push(setting(&expanded(namespace, local)));
+            }
+        } else {
+            settings.retain(|earlier| earlier.name != *name);
+            settings.push(setting(value));
+        }
+    }
+    Ok(())
+}
+
+/// Refuses output that is not XML 1.0.
+pub(super) fn check_output(settings: &[Setting]) -> Result<(), Error> {
+    for (name, supported) in [("method", "xml"), ("version", "1.0")] {
+        if let Some(other) = settings.iter().find(|it| &*it.name == name && &*it.value != supported)
+        {
+            let message =
+                format!("the output {name} `{}` is not supported, only `{supported}`", other.value);
+            return Err(Error::new(other.place.clone(), message));
+        }
+    }
+    Ok(())
+}
+
+/// The tests of an `xsl:strip-space` or `xsl:preserve-space`.
+pub(super) fn space_tests(element: &Element) -> Result<Vec<NodeTest>, Error> {
+    element.allow_empty("elements")?;
+    let scope = element.scope();
+    let test = |written: &str| match written.split_once(':') {
+        None if written == "*" => Ok(NodeTest::Any),
+        Some((prefix, "*")) if is_ncname(prefix) => {
+            Ok(NodeTest::InNamespace(namespace_in(&scope, prefix)?.into()))
+        }
+        _ if !is_qname(written) => Err(format!("`{written}` is no test for names")),
+        None => Ok(NodeTest::Named { namespace: "".into(), local: written.into() }),
+        Some((prefix, local)) => {
+            let namespace = namespace_in(&scope, prefix)?.into();
+            Ok(NodeTest::Named { namespace, local: local.into() })
+        }
+    };
+    let tests = words(element.required("elements")?).map(test);
+    tests.collect::<Result<_, _>>().map_err(|why| element.error_in("elements", why))
+}
+
+pub(super) fn decimal_format(element: &Element) -> Result<DecimalFormat, Error> {
+    element.allow_empty(
+        "name decimal-separator grouping-separator infinity minus-sign NaN percent per-mille \
+         zero-digit digit pattern-separator",
+    )?;
+    let sign = |attribute, default: char| {
+        let given = element.optional(attribute).map_or(Ok(default), str::parse);
+        given.map_err(|_| element.error_in(attribute, "expected one character"))
+    };
+    let default = DecimalFormat::default();
+    Ok(DecimalFormat {
+        decimal_separator: sign("decimal-separator", default.decimal_separator)?,
+        grouping_separator: sign("grouping-separator", default.grouping_separator)?,
+        minus_sign: sign("minus-sign", default.minus_sign)?,
+        percent: sign("percent", default.percent)?,
+        per_mille: sign("per-mille", default.per_mille)?,
+        zero_digit: sign("zero-digit", default.zero_digit)?,
+        digit: sign("digit", default.digit)?,
+        pattern_separator: sign("pattern-separator", default.pattern_separator)?,
+        infinity: element.optional("infinity").map_or(default.infinity, Into::into),
+        nan: element.optional("NaN").map_or(default.nan, Into::into),
+    })
+}
