@@ -73,6 +73,11 @@ pub(super) struct Node {
 }
 
 impl Document {
+    /// The name after `<!DOCTYPE`, if the document was read with one.
+    pub fn declared_root(&self) -> Option<&str> {
+        self.unmodelled.root.as_deref()
+    }
+
     pub(crate) fn with(self, unmodelled: Unmodelled) -> Self {
         Self { unmodelled: Box::new(unmodelled), ..self }
     }

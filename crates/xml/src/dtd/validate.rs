@@ -10,17 +10,18 @@ use crate::document::names::is_blank;
 use crate::document::{Document, NodeId, NodeKind};
 use crate::error::Place;
 
-/// A fault holds its path, so all the faults of a large document could be far larger than it.
-const MOST_FAULTS: usize = 100;
-
 impl Dtd {
-    /// What a validating parser would object to, up to the first 100 faults.
+    /// Where [`validate`](Self::validate) stops. A fault holds its path, so all the faults of a
+    /// document could be far larger than it.
+    pub const MOST_FAULTS: usize = 100;
+
+    /// What a validating parser would object to.
     ///
     /// Without `root`, the root must be the one that the document's `DOCTYPE` names, if it has one.
     /// Elements and attributes that only its internal subset declares count as undeclared.
     pub fn validate(&self, document: &Document, root: Option<&str>) -> Vec<Fault> {
-        let mut check = Check::new(self, document, Some(Identities::default()), MOST_FAULTS);
-        check.all(root.or(document.unmodelled().root.as_deref()));
+        let mut check = Check::new(self, document, Some(Identities::default()), Self::MOST_FAULTS);
+        check.all(root.or(document.declared_root()));
         check.references();
         check.faults.into_iter().map(|(_, fault)| fault).collect()
     }

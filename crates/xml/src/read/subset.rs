@@ -64,6 +64,11 @@ impl Subset {
             }
         }
         dtd.gap()?;
+        if dtd.input.sees("--") {
+            return Err(dtd
+                .input
+                .error("a comment within a declaration is SGML, and only XML is read"));
+        }
         dtd.input.expect(">")
     }
 

@@ -58,6 +58,10 @@ fn a_malformed_dtd_is_refused_at_its_place() {
         ("<!ELEMENT a (#PCDATA | b)>", "1:26: expected `*` after mixed content, found `>`"),
         ("<!ELEMENT a - - (b)>", "1:13: expected `EMPTY`, `ANY` or `(`, found `-`"),
         ("<!ELEMENT a ANY>\n<!ELEMENT a EMPTY>", "2:1: `a` is already declared at <text>:1:1"),
+        (
+            "<!ELEMENT a ANY --b-->",
+            "1:17: a comment within a declaration is SGML, and only XML is read",
+        ),
         ("<!ELEMENT a (%b;)>", "1:14: `%b;` is not declared"),
         (
             "<!ENTITY % b '|'>\n<!ELEMENT a (%b;)>",
