@@ -1,10 +1,11 @@
 //! Answers that hold only because there are few inputs: an empty domain, or a small alphabet.
 
 use treeshape_mtt::form::Form;
+use treeshape_mtt::plain::plainest;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit};
 
-use crate::languages::{Language, find_input};
+use crate::languages::{Language, find_input, preimage};
 use crate::procedure::instantiated;
 use crate::search::search_input;
 
@@ -40,8 +41,12 @@ pub(crate) fn alphabet_gap(first: &Stage) -> Option<AlphabetGap> {
 }
 
 pub(crate) fn admits_other_symbols(first: &Stage, budget: &Budget) -> Result<bool, Limit> {
-    let mut stage = first.erased();
+    let mut stage = plainest(first, budget)?.erased();
     stage.widen_to_all();
+    if stage.kind().is_macro_with_choices() {
+        let domain = preimage(&[stage], None, budget)?.trim(budget)?;
+        return Ok(domain.transitions().any(|it| domain.alphabet().wildcard(it.symbol).is_some()));
+    }
     let typed = Form::new(&stage, budget)?.into_typed();
     Ok(typed.steps().any(|step| typed.input().wildcard(typed.symbol(step)).is_some()))
 }

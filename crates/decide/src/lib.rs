@@ -27,7 +27,7 @@ pub use caveats::AlphabetGap;
 pub use decide::Decide;
 pub use growth::{Growth, Sample};
 pub use treeshape_automata::{self as automata, Automaton};
-pub use treeshape_mtt::{Evaluator, Mtt, Origins, Outputs, Pipeline, PipelineError};
+pub use treeshape_mtt::{Evaluator, IoMtt, Mtt, OiMtt, Origins, Outputs, Pipeline, PipelineError};
 pub use treeshape_rules::{
     BuildError, Builder, ForeignState, Guard, Head, Kind, Pattern, Provisional, Rhs, Rule,
     StageView, StateId, Summary, Transducer,

@@ -21,7 +21,7 @@ pub use picture::{svg, terminal};
 pub use read::{Document, Object, Readable, Reader, read};
 pub use stored::is_binary;
 pub use treeshape_automata::{self as automata, Automaton};
-pub use treeshape_mtt::{Evaluator, Mtt, Origins, Outputs, Pipeline, PipelineError};
+pub use treeshape_mtt::{Evaluator, IoMtt, Mtt, OiMtt, Origins, Outputs, Pipeline, PipelineError};
 pub use treeshape_rules::{
     BuildError, Builder, ForeignState, Guard, Head, Kind, Pattern, Provisional, Rhs, Rule,
     StageView, StateId, Summary, Transducer,

@@ -14,8 +14,9 @@ use crate::error::{ReadError, WriteError};
 /// The high bit and the line ends show when a transfer has treated the file as text.
 const MAGIC: &[u8; 8] = b"\x89TSH\r\n\x1a\n";
 const HEADER: usize = MAGIC.len() + 4 + 8 + 4;
-/// The newest version. Version 2 has the layout of version 1, and adds wildcards and axioms.
-const VERSION: u32 = 2;
+/// The newest version. All have one layout; version 2 adds wildcards and axioms, and version 3 the
+/// mtts with choices.
+const VERSION: u32 = 3;
 /// About the memory that one stored byte takes once it is read.
 const GROWTH: u64 = 8;
 
@@ -80,6 +81,7 @@ fn version(view: View<'_>) -> u32 {
     };
     match view {
         View::Automaton(automaton) if automaton.alphabet().has_wildcards() => 2,
+        View::Stages(stages) if stages.iter().any(|it| it.kind().is_macro_with_choices()) => 3,
         View::Stages(stages) if stages.iter().any(is_new) => 2,
         _ => 1,
     }

@@ -8,12 +8,13 @@ pub mod growth;
 mod model;
 pub mod passes;
 mod pipeline;
+pub mod plain;
 #[cfg(feature = "serde")]
 mod stored;
 
 pub use compose::Evaluator;
 pub use evaluate::{Origins, Outputs};
-pub use model::Mtt;
+pub use model::{IoMtt, Mtt, OiMtt};
 pub use pipeline::{Pipeline, PipelineError};
 pub use treeshape_automata::{self as automata, Automaton};
 pub use treeshape_rules::{

@@ -1,4 +1,4 @@
-//! The public type of one macro tree transducer.
+//! The public types of one macro tree transducer, without and with choices.
 
 use std::str::FromStr;
 
@@ -69,5 +69,82 @@ impl FromStr for Mtt {
     /// Reads `.tt` text with one stage. Two rules that can apply to one tree are an error.
     fn from_str(text: &str) -> Result<Mtt, ParseError> {
         Mtt::parse_with_warnings(text).map(|(mtt, _)| mtt)
+    }
+}
+
+/// A macro tree transducer with choices, evaluated inside-out: an argument gets one value before
+/// the call. All its copies are equal, and it needs a value even if it is dropped.
+///
+/// ```
+/// use treeshape_mtt::{Budget, IoMtt};
+///
+/// let twins: IoMtt = "kind io-mtt
+///     q(a(x)) -> two(x, any(x))
+///     two(e, y) -> f(y, y)
+///     any(e) -> c
+///     any(e) -> d".parse()?;
+/// let outputs: Result<Vec<_>, _> = twins.run(&"a(e)".parse()?, &Budget::default()).collect();
+/// assert_eq!(outputs?, ["f(c, c)".parse()?, "f(d, d)".parse()?]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct IoMtt(pub(crate) Stage);
+
+/// A macro tree transducer with choices, evaluated outside-in: an argument is passed unevaluated.
+/// Each of its copies chooses anew, and it needs no value if it is dropped.
+///
+/// ```
+/// use treeshape_mtt::{Budget, OiMtt, Rhs};
+///
+/// let mut rules = OiMtt::builder();
+/// let (q, any, two) = (rules.initial("q"), rules.state("any"), rules.state_with("two", 1)?);
+/// rules.rule(q, "a", 1, Rhs::call_with(two, 1, [Rhs::call(any, 1)]))?;
+/// rules.rule(two, "e", 0, Rhs::node("f", [Rhs::parameter(1), Rhs::parameter(1)]))?;
+/// rules.rule(any, "e", 0, Rhs::leaf("c"))?;
+/// rules.rule(any, "e", 0, Rhs::leaf("d"))?;
+/// assert_eq!(rules.build()?.run(&"a(e)".parse()?, &Budget::default()).count(), 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct OiMtt(pub(crate) Stage);
+
+macro_rules! with_choices {
+    ($name:ident) => {
+        treeshape_rules::one_stage!($name, Kind::$name, |stage, _| Ok($name(stage)));
+
+        impl $name {
+            /// Reads a `.tt` text with one stage, and says what in it is allowed but probably not meant.
+            pub fn parse_with_warnings(text: &str) -> Result<(Self, Vec<Diagnostic>), ParseError> {
+                read_only_stage(text, Kind::$name).map(|(stage, warnings)| (Self(stage), warnings))
+            }
+
+            /// This transducer on only the inputs that `domain` accepts.
+            pub fn restricted_to(
+                mut self,
+                domain: &Automaton,
+                budget: &Budget,
+            ) -> Result<Self, Limit> {
+                self.0.restrict(domain, budget).map(|()| self)
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = ParseError;
+
+            /// Reads `.tt` text with one stage, which states this kind or has no parameters.
+            fn from_str(text: &str) -> Result<Self, ParseError> {
+                Self::parse_with_warnings(text).map(|(read, _)| read)
+            }
+        }
+    };
+}
+
+with_choices!(IoMtt);
+with_choices!(OiMtt);
+
+/// A plain mtt is lazy, so outside-in it has the same outputs.
+impl From<Mtt> for OiMtt {
+    fn from(plain: Mtt) -> OiMtt {
+        OiMtt(plain.0.with_kind(Kind::OiMtt))
     }
 }

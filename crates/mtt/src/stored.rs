@@ -2,26 +2,36 @@
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use treeshape_rules::Transducer;
 use treeshape_rules::stage::Stage;
+use treeshape_rules::{Kind, Transducer};
 use treeshape_tree::Budget;
 
-use crate::model::Mtt;
+use crate::model::{IoMtt, Mtt, OiMtt};
 use crate::pipeline::Pipeline;
 use crate::pipeline::check::check_determinism;
 
-impl Serialize for Mtt {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        self.0.serialize(out)
-    }
+macro_rules! one_stage {
+    ($($name:ident),*) => {$(
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                self.0.serialize(out)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                checked(Stage::deserialize(from)?, Kind::$name).map($name)
+            }
+        }
+    )*};
 }
 
-impl<'de> Deserialize<'de> for Mtt {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let stage = Stage::deserialize(from)?;
-        check_determinism(&stage, 1, &Budget::default()).map_err(D::Error::custom)?;
-        Mtt::from_stage(stage).ok_or_else(|| D::Error::custom("expected a stage of kind mtt"))
-    }
+one_stage!(Mtt, IoMtt, OiMtt);
+
+fn checked<E: Error>(stage: Stage, kind: Kind) -> Result<Stage, E> {
+    check_determinism(&stage, 1, &Budget::default()).map_err(E::custom)?;
+    let wrong = || E::custom(format!("expected a stage of kind {kind}"));
+    (stage.kind() == kind).then_some(stage).ok_or_else(wrong)
 }
 
 impl Serialize for Pipeline {

@@ -29,7 +29,7 @@ pub use treeshape_decide::{
     AlphabetGap, Decide, Difference, Growth, Sample, ShapeWitness, Side, TwoOutputs, TypeWitness,
     Unknown,
 };
-pub use treeshape_mtt::{Evaluator, Mtt, Origins, Outputs, Pipeline, PipelineError};
+pub use treeshape_mtt::{Evaluator, IoMtt, Mtt, OiMtt, Origins, Outputs, Pipeline, PipelineError};
 pub use treeshape_rules::{
     BuildError, Builder, ForeignState, Guard, Head, Kind, Pattern, Provisional, Rhs, Rule,
     StageView, StateId, Summary, Transducer,

@@ -1,4 +1,4 @@
-//! All choices of a top-down stage in one deterministic form, which writes them as a formula.
+//! All choices of a top-down stage or an mtt in one deterministic form, which writes them as a formula.
 //!
 //! In the typed form of a stage, calls of one state on one node choose alike, which loses outputs.
 //! This form has a single type, with a slot for each state and for each state of the look-ahead. A
@@ -25,7 +25,8 @@ pub(super) enum Connective {
 }
 
 impl Connective {
-    /// These follow the output symbols of the stage, in this order.
+    /// These follow the output symbols of the stage, in this order. If an axiom may pass arguments,
+    /// there is then a symbol for each slot, which calls it on the node itself.
     pub(super) const ALL: [Self; 4] = [Self::False, Self::True, Self::Or, Self::If];
 }
 
@@ -40,8 +41,15 @@ pub(super) fn formulas(
     allowance.spend(slots.saturating_mul(stage.input().len()))?;
     let mut output = stage.output().clone();
     [0, 0, 2, 2].into_iter().for_each(|rank| _ = fresh_symbol(&mut output, "connective", rank));
+    let rank =
+        |slot: usize| slot.checked_sub(1).and_then(|it| stage.ranks().get(it)).map_or(0, |it| *it);
+    if stage.has_parameters() && stage.has_epsilon_rules() {
+        (0..slots)
+            .for_each(|it| _ = fresh_symbol(&mut output, &format!("slot{it}"), rank(it) as usize));
+    }
     let mut typed = Typed::new(stage.input().clone(), output);
-    let only = typed.add_type(vec![Slot { state: State::new(0), rank: 0 }; slots]);
+    let only =
+        typed.add_type((0..slots).map(|slot| Slot { state: State::new(0), rank: rank(slot) }));
     typed.set_roots([only]);
     for symbol in stage.input().symbols() {
         let mut writer = Writer { stage, terms: typed.terms_mut(), sides: Vec::new() };
@@ -73,11 +81,15 @@ impl Writer<'_> {
     }
 
     /// What a slot writes on a child, or for `None` on the node itself.
-    fn call(&mut self, child: Option<usize>, slot: usize) -> Node {
-        match child {
-            Some(child) => self.terms.leaf(Op::Call { child: to_u32(child), slot: to_u32(slot) }),
-            None => self.sides[slot],
-        }
+    fn call(&mut self, child: Option<usize>, slot: usize, arguments: &[Node]) -> Node {
+        let op = match child {
+            Some(child) => Op::Call { child: to_u32(child), slot: to_u32(slot) },
+            None if arguments.is_empty() => return self.sides[slot],
+            None => {
+                Op::Symbol(Symbol::new(self.stage.output().len() + Connective::ALL.len() + slot))
+            }
+        };
+        self.terms.add(op, arguments)
     }
 
     /// Lets a slot write one more term, if all these conditions hold.
@@ -91,11 +103,13 @@ impl Writer<'_> {
         let place = |child: usize| rule.symbol.map(|_| child);
         let guards = stage.look_ahead_guards(number);
         let guards: Few<Node> =
-            guards.map(|(c, p)| self.call(place(c), self.guard_slot(p))).collect();
+            guards.map(|(c, p)| self.call(place(c), self.guard_slot(p), &[])).collect();
         let term = stage.terms().fold(rule.side, &mut Map::default(), |label, below| match label {
             Label::Symbol(symbol) => self.terms.add(Op::Symbol(symbol), below),
-            Label::Call { state, child } => self.call(place(child as usize), 1 + state.index()),
-            Label::Param(_) => unreachable!("a stage with choices has no parameters"),
+            Label::Call { state, child } => {
+                self.call(place(child as usize), 1 + state.index(), below)
+            }
+            Label::Param(at) => self.terms.leaf(Op::Param(at)),
         });
         self.allow(1 + rule.state.index(), &guards, term);
     }
@@ -107,7 +121,7 @@ impl Writer<'_> {
         for transition in stage.look_ahead().transitions().filter(|it| it.symbol == symbol) {
             let children = transition.children.iter().enumerate();
             let children: Few<Node> =
-                children.map(|(at, &p)| self.call(Some(at), self.guard_slot(p))).collect();
+                children.map(|(at, &p)| self.call(Some(at), self.guard_slot(p), &[])).collect();
             self.allow(self.guard_slot(transition.target), &children, holds);
         }
         for rule in stage.states().flat_map(|state| stage.index().rules(state, Some(symbol))) {
@@ -117,7 +131,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// A round that matters lets some state reach one more state of the automaton.
+    /// A round that matters lets some state reach one more state of the automaton. Axioms do not
+    /// call each other, so they take one.
     fn unroll_epsilon_rules(
         &mut self,
         states: usize,
@@ -125,7 +140,9 @@ impl Writer<'_> {
     ) -> Result<(), Limit> {
         let index = self.stage.index();
         let rules: Vec<usize> = self.stage.states().flat_map(|q| index.epsilon_rules(q)).collect();
-        for _ in 0..rules.len().saturating_mul(states) {
+        let rounds =
+            if self.stage.kind().is_macro() { 1 } else { rules.len().saturating_mul(states) };
+        for _ in 0..rounds {
             allowance.spend(rules.len())?;
             rules.iter().for_each(|&rule| self.apply(rule));
         }

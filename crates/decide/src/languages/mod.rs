@@ -11,6 +11,7 @@ mod root;
 #[cfg(test)]
 mod tests;
 mod top_down;
+mod values;
 
 pub(crate) use allowance::Allowance;
 pub(crate) use language::{Children, Language, Source};

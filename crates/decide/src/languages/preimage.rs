@@ -6,6 +6,7 @@
 //! the other is not, so once the first starts to grow, they take turns of equal and growing length.
 
 use treeshape_automata::Automaton;
+use treeshape_mtt::plain::plainest_kind;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit, Tree};
 
@@ -104,7 +105,7 @@ fn stage_preimage<'a>(
     need: Need,
     budget: &Budget,
 ) -> Result<Found<'a>, Limit> {
-    if need == Need::Whole && wants_all(stage, wanted) {
+    if need == Need::Whole && is_domain_of_form(stage, wanted, budget)? {
         log_choice("preimage", "the typed form", "every output is wanted");
         return leaves::domain(stage, budget).map(Found::Whole);
     }
@@ -154,11 +155,13 @@ fn explore(language: &mut Language<'_>, need: Need, turn: &Allowance<'_>) -> Res
     }
 }
 
-/// Whether plainly every output of the stage is wanted.
-fn wants_all(stage: &Stage, wanted: &Language<'_>) -> bool {
+/// Whether plainly every output of the stage is wanted, and the stage has a typed form.
+fn is_domain_of_form(stage: &Stage, wanted: &Language<'_>, budget: &Budget) -> Result<bool, Limit> {
     let (output, known) = (stage.output(), wanted.alphabet());
     let is_known = |it| known.classify(output.name(it), output.rank(it)).is_some();
-    wanted.roots().contains(&ANY) && output.symbols().all(is_known)
+    Ok(wanted.roots().contains(&ANY)
+        && output.symbols().all(is_known)
+        && !plainest_kind(stage, budget)?.is_macro_with_choices())
 }
 
 /// The turns of the two constructions on one stage.
@@ -207,7 +210,7 @@ impl Turns<'_> {
             return Ok(None);
         }
         let found = Allowance::attempt(steps, budget, |turn| {
-            if wants_all(stage, wanted) {
+            if is_domain_of_form(stage, wanted, budget)? {
                 return leaves::domain(stage, budget).map(Some);
             } else if !wanted.explore(transitions, turn)? {
                 return Ok(None);

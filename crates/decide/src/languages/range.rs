@@ -1,6 +1,7 @@
 //! The outputs of linear stages.
 
 use treeshape_automata::Automaton;
+use treeshape_mtt::plain::plainest;
 use treeshape_rules::stage::Stage;
 use treeshape_top::languages::linear_range;
 use treeshape_tree::Budget;
@@ -16,9 +17,9 @@ pub(crate) fn range(stages: &[Stage], budget: &Budget) -> Result<Automaton, Unkn
         let what = if stages[at].has_parameters() { "has parameters" } else { "copies subtrees" };
         return Err(Unknown::Undecided(format!("{who} {what}, so the range need not be regular")));
     }
-    let mut found = linear_range(&stages[0], budget)?;
+    let mut found = linear_range(&*plainest(&stages[0], budget)?, budget)?;
     for stage in &stages[1..] {
-        let mut stage = stage.clone();
+        let mut stage = plainest(stage, budget)?.into_owned();
         stage.restrict(&reduced(&found, budget)?, budget)?;
         found = linear_range(&stage, budget)?;
     }

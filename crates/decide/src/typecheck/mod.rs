@@ -11,10 +11,11 @@ use std::slice;
 
 use treeshape_automata::Automaton;
 use treeshape_automata::engine::Subsets;
-use treeshape_mtt::evaluate::outputs;
+use treeshape_mtt::evaluate::{output_in, outputs, writes};
+use treeshape_mtt::plain::plainest;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
-use treeshape_top::evaluate::{derivation, singleton};
+use treeshape_top::evaluate::singleton;
 use treeshape_top::languages::within;
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
@@ -107,19 +108,28 @@ fn output_within(
 ) -> Result<Option<Tree>, Limit> {
     /// So many outputs are tried before the stage is steered, which is dear if it copies much.
     const TRIED: usize = 1000;
+    /// Likewise for an mtt with choices, whose later outputs can be far larger than its first.
+    const TRIED_OF_MTT: usize = 4;
+    let stage = &*plainest(stage, budget)?;
     if stage.kind() == Kind::Mtt {
         return first_output(slice::from_ref(stage), input, budget);
     }
     let wanted = wanted.automaton(budget)?.over(stage.output()).trim(budget)?;
-    let mut subsets = Subsets::new(&wanted);
-    for output in outputs(slice::from_ref(stage), input, budget).take(TRIED) {
+    let (mut subsets, is_macro) = (Subsets::new(&wanted), stage.kind().is_macro());
+    for output in outputs(slice::from_ref(stage), input, budget).take(if is_macro {
+        TRIED_OF_MTT
+    } else {
+        TRIED
+    }) {
         let output = output?;
         if subsets.accepts_tree(&output, budget)? {
             return Ok(Some(output));
         }
     }
-    let Some(output) = first_output(&[within(stage, &wanted, budget)?], input, budget)? else {
-        return Ok(None);
+    let steered = match is_macro {
+        true => output_in(stage, input, &wanted, budget)?,
+        false => first_output(&[within(stage, &wanted, budget)?], input, budget)?,
     };
-    Ok(derivation(stage, input, &output, budget)?.map(|_| output))
+    let Some(output) = steered else { return Ok(None) };
+    Ok(writes(stage, input, &output, budget)?.then_some(output))
 }

@@ -128,6 +128,11 @@ fn stage(stage: &Stage, page: &mut Page<'_>) -> fmt::Result {
     let bottom_up = stage.kind() == Kind::BottomUp;
     let (inputs, outputs) = (symbols(stage.input()), symbols(stage.output()));
     let (states, guards) = (states(stage.names().iter()), automaton_states(stage.look_ahead()));
+    match stage.kind() {
+        Kind::IoMtt => page.write_str("Arguments are evaluated inside-out.\n")?,
+        Kind::OiMtt => page.write_str("Arguments are evaluated outside-in.\n")?,
+        _ => {}
+    }
     if stage.is_closed() || stage.input().has_wildcards() && stage.may_skip_input() {
         let ranked = |it| format!("{}^{{({})}}", &inputs[it], stage.input().rank(Symbol::new(it)));
         listing("Input symbol", (0..inputs.len()).map(ranked), page)?;

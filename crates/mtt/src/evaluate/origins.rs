@@ -10,9 +10,10 @@ use treeshape_tree::raw::{Forest, Map, Node};
 use treeshape_tree::{Budget, Limit, Symbol, Tree};
 
 use super::machine::evaluate;
-use crate::determinism::overlap;
+use super::pipeline::outputs;
 use crate::model::Mtt;
 use crate::pipeline::{Pipeline, PipelineError};
+use crate::plain::{has_choices, pre_order};
 
 /// Bytes that a node of an unfolded tree takes.
 const BYTES_PER_NODE: u64 = 64;
@@ -46,7 +47,7 @@ impl Mtt {
 
 impl Pipeline {
     /// Checks that [`origins`](Self::origins) can follow the pipeline: each stage must be an mtt or
-    /// a deterministic top-down transducer. The answer is kept.
+    /// a top-down transducer, and have no choices. The answer is kept.
     pub fn check_origins(&self, budget: &Budget) -> Result<(), PipelineError> {
         let stage = match self.without_origins.get() {
             Some(known) => known,
@@ -77,8 +78,10 @@ impl Pipeline {
 
 fn stage_without_origins(stages: &[Stage], budget: &Budget) -> Result<Option<usize>, Limit> {
     for (number, stage) in (1..).zip(stages).filter(|(_, stage)| stage.kind() != Kind::Mtt) {
-        let plain = stage.roots().len() == 1 && !stage.has_epsilon_cycle();
-        if stage.kind() != Kind::Top || !plain || overlap(stage, budget)?.is_some() {
+        if stage.kind() == Kind::BottomUp
+            || stage.has_epsilon_cycle()
+            || has_choices(stage, budget)?
+        {
             return Ok(Some(number));
         }
     }
@@ -86,6 +89,11 @@ fn stage_without_origins(stages: &[Stage], budget: &Budget) -> Result<Option<usi
 }
 
 fn origins(stage: &Stage, input: &Tree, budget: &Budget) -> Result<Option<Origins>, Limit> {
+    // The machine is lazy, and would overlook a dropped argument without a value.
+    let alone = std::slice::from_ref(stage);
+    if stage.kind() == Kind::IoMtt && outputs(alone, input, budget).next().transpose()?.is_none() {
+        return Ok(None);
+    }
     let Some(shared) = Input::new(stage, input, budget)? else { return Ok(None) };
     budget.reserve(input.size().saturating_mul(BYTES_PER_NODE))?;
     // A node's label is its number in pre-order. Building backwards puts children first.
@@ -110,18 +118,4 @@ fn origins(stage: &Stage, input: &Tree, budget: &Budget) -> Result<Option<Origin
     let nodes =
         pre_order(&marked, root, budget)?.into_iter().map(|node| marked.label(node).1).collect();
     Ok(Some(Origins { output, nodes }))
-}
-
-fn pre_order<L: Copy + Eq + std::hash::Hash>(
-    forest: &Forest<L>,
-    root: Node,
-    budget: &Budget,
-) -> Result<Vec<Node>, Limit> {
-    let (mut nodes, mut todo) = (Vec::new(), vec![root]);
-    while let Some(node) = todo.pop() {
-        budget.check()?;
-        nodes.push(node);
-        todo.extend(forest.children(node).iter().rev());
-    }
-    Ok(nodes)
 }

@@ -11,9 +11,11 @@ use treeshape_top::evaluate::FormOutputs;
 use treeshape_tree::raw::Set;
 use treeshape_tree::{Budget, Limit, Tree};
 
+use super::choices::Listing;
 use super::machine::output;
 use super::sets::outputs_as_a_set;
 use crate::Pipeline;
+use crate::plain::plainest_kind;
 
 /// So many alternatives between stages are tried for one output, before a stage is run as a set.
 const PATIENCE: usize = 32;
@@ -29,7 +31,21 @@ enum Source<'a> {
     One(Option<Result<Tree, Limit>>),
     /// The outputs of one stage, and its input.
     Many(treeshape_top::Outputs<'a>, Tree),
+    /// Likewise for an mtt with choices.
+    Chosen(Box<Listing<'a>>, Tree),
     Set(Box<FormOutputs>),
+}
+
+impl<'a> Source<'a> {
+    fn new(stage: &'a Stage, tree: Tree, budget: &Budget) -> Result<Self, Limit> {
+        Ok(match plainest_kind(stage, budget)? {
+            Kind::Mtt => Self::One(output(stage, &tree, budget).transpose()),
+            Kind::IoMtt | Kind::OiMtt => {
+                Self::Chosen(Listing::new(stage, tree.clone()).into(), tree)
+            }
+            _ => Self::Many(treeshape_top::evaluate::outputs(stage, &tree, budget), tree),
+        })
+    }
 }
 
 /// What is left of the trees after some stages, for the current tree before them.
@@ -61,6 +77,7 @@ impl Outputs<'_> {
             let next = match &mut level.source {
                 Source::One(tree) => tree.take().transpose()?,
                 Source::Many(trees, _) => trees.next().transpose()?,
+                Source::Chosen(trees, _) => trees.next_output(&self.budget)?,
                 Source::Set(trees) => trees.next_output(&self.budget)?,
             };
             let Some(tree) = next else {
@@ -72,13 +89,7 @@ impl Outputs<'_> {
             let done = level.done;
             if !may_repeat || self.is_new(done, &tree)? {
                 let Some(stage) = self.stages.get(done) else { return Ok(Some(tree)) };
-                let source = match stage.kind() {
-                    Kind::Mtt => Source::One(output(stage, &tree, &self.budget).transpose()),
-                    _ => Source::Many(
-                        treeshape_top::evaluate::outputs(stage, &tree, &self.budget),
-                        tree,
-                    ),
-                };
+                let source = Source::new(stage, tree, &self.budget)?;
                 self.levels.push(Level { done: done + 1, listed: 0, source });
             }
             if tried > PATIENCE {
@@ -99,13 +110,18 @@ impl Outputs<'_> {
     fn switch_to_a_set(&mut self) -> Result<(), Limit> {
         let last = self.stages.len();
         let earliest = self.levels.iter().enumerate().find_map(|(at, level)| match &level.source {
-            Source::Many(_, input) if level.listed > 1 && level.done < last => {
+            Source::Many(_, input) | Source::Chosen(_, input)
+                if level.listed > 1 && level.done < last =>
+            {
                 Some((at, level.done - 1, input))
             }
             _ => None,
         });
         let Some((at, stage, input)) = earliest else { return Ok(()) };
-        let (trees, count) = outputs_as_a_set(&self.stages[stage..], input, &self.budget)?;
+        let Some((trees, count)) = outputs_as_a_set(&self.stages[stage..], input, &self.budget)?
+        else {
+            return Ok(());
+        };
         self.levels.truncate(at);
         self.levels.push(Level {
             done: stage + count,

@@ -2,11 +2,12 @@
 
 use treeshape_rules::stage::{Label, Stage};
 use treeshape_rules::{BuildError, Kind};
-use treeshape_tree::Budget;
+use treeshape_tree::{Alphabet, Budget, Limit};
 
 use super::error::PipelineError;
 use crate::determinism::overlap;
 use crate::form::Form;
+use crate::plain::{Decomposition, plainest};
 
 /// Checks that the stage with this number is deterministic, if it is an mtt.
 pub(crate) fn check_determinism(
@@ -49,8 +50,7 @@ pub(super) fn join(
     if !read.contains(&None) {
         return Ok(());
     }
-    // A rule that no run uses does no harm.
-    let written = Form::new(stage, budget)?.written().find_all(&mentioned);
+    let written = written(stage, budget)?.find_all(&mentioned);
     let is_lost = |at: usize| read[at].is_none() && written[at].is_some();
     match mentioned.symbols().find(|symbol| is_lost(symbol.index())) {
         None => Ok(()),
@@ -61,6 +61,20 @@ pub(super) fn join(
             rank: mentioned.rank(symbol),
         }),
     }
+}
+
+/// The symbols that a stage can write. A rule that no run uses does not count. With choices and
+/// parameters, a symbol counts even if the argument that holds it is always dropped.
+fn written(stage: &Stage, budget: &Budget) -> Result<Alphabet, Limit> {
+    let stage = plainest(stage, budget)?;
+    if !stage.kind().is_macro_with_choices() {
+        return Ok(Form::new(&stage, budget)?.written());
+    }
+    let Some(halves) = Decomposition::new(&stage, budget)? else {
+        return Ok(stage.mentioned_output());
+    };
+    let used = Form::new(&halves.runs, budget)?.written();
+    Ok(halves.outputs.over(&used).mentioned_output())
 }
 
 /// The line of the first rule that has this output symbol.

@@ -8,7 +8,7 @@ use treeshape_tree::{Budget, Limit};
 
 use super::Pipeline;
 use super::check::refuse_overlap;
-use crate::model::Mtt;
+use crate::model::{IoMtt, Mtt, OiMtt};
 
 impl Pipeline {
     /// A builder of one stage, for a kind that is only known when the program runs.
@@ -37,7 +37,7 @@ macro_rules! from_kinds {
     )*};
 }
 
-from_kinds!(Top, BottomUp, Relabeling, Mtt);
+from_kinds!(Top, BottomUp, Relabeling, Mtt, IoMtt, OiMtt);
 
 fn unwrapped<T>(stage: Option<T>) -> Result<T, BuildError> {
     stage.ok_or_else(|| Limit::internal("a stage has lost its kind").into())
@@ -81,5 +81,23 @@ impl TryFrom<Pipeline> for Mtt {
             refuse_overlap(&stage, &Budget::default())?;
         }
         Ok(Mtt(stage))
+    }
+}
+
+/// Takes a pipeline of one `io-mtt` or `top` stage.
+impl TryFrom<Pipeline> for IoMtt {
+    type Error = BuildError;
+
+    fn try_from(pipeline: Pipeline) -> Result<IoMtt, BuildError> {
+        only_stage(pipeline.stages, Kind::IoMtt).map(IoMtt)
+    }
+}
+
+/// Takes a pipeline of one `oi-mtt` or `top` stage.
+impl TryFrom<Pipeline> for OiMtt {
+    type Error = BuildError;
+
+    fn try_from(pipeline: Pipeline) -> Result<OiMtt, BuildError> {
+        only_stage(pipeline.stages, Kind::OiMtt).map(OiMtt)
     }
 }

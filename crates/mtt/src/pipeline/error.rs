@@ -41,7 +41,7 @@ pub enum PipelineError {
     #[error(transparent)]
     Limit(#[from] Limit),
     /// Origins were asked for, and a stage may give an output node more than one.
-    #[error("origins need mtts or deterministic top-down stages, and stage {stage} is neither")]
+    #[error("origins need deterministic mtts or top-down stages, and stage {stage} is neither")]
     #[non_exhaustive]
     NoOrigins {
         /// The first such stage.

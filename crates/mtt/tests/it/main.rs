@@ -6,6 +6,7 @@ mod errors;
 mod guards;
 mod passes;
 mod running;
+mod running_choices;
 mod support;
 
 use treeshape_top::Transducer;

@@ -7,6 +7,7 @@
 //! Perst and Seidl (2007).
 
 mod chains;
+mod conjunctions;
 mod defined;
 mod goals;
 mod outcomes;

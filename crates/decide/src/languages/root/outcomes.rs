@@ -3,17 +3,21 @@
 //! A *query* asks whether the output of a call or of a term can be accepted from a state of the
 //! wanted automaton, on a subtree that a state of the domain accepts. An *outcome* says that it can,
 //! if some parameters are accepted from some states. An argument is only asked about in the states
-//! that an outcome names, so one that is not used need not be defined.
+//! that an outcome names, so one that is not used need not be defined. That is outside-in; for an
+//! `io-mtt`, every argument is asked about once, in a [conjunction](super::conjunctions).
 //!
 //! Queries are raised on demand from the root, and outcomes flow back to a least fixed point, each
 //! once along each edge. Every real run is among them, so a root without outcome has no preimage.
 
 use treeshape_automata::Automaton;
+use treeshape_mtt::plain::plainest_kind;
+use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Stage, State};
 use treeshape_tree::raw::{Few, Interner, ListInterner, Node, to_u32};
 use treeshape_tree::{Budget, Limit, Symbol};
 
 use super::chains::Chains;
+use super::conjunctions::{Conjunctions, EXISTS};
 use super::defined::defined_terms;
 use crate::languages::allowance::Allowance;
 use crate::languages::language::Language;
@@ -83,6 +87,10 @@ pub(in crate::languages) struct Outcomes<'a> {
     pub(super) domain: TopDown,
     /// What each output symbol is to the wanted automaton.
     symbols: Vec<Option<Symbol>>,
+    conjunctions: Conjunctions,
+    is_inside_out: bool,
+    /// What to ask for [`ANY`]. Inside-out, a value that exists will do if all symbols are known.
+    any: u32,
     defined: Vec<bool>,
     has_call: Vec<bool>,
     roots: Vec<QueryId>,
@@ -113,8 +121,12 @@ impl<'a> Outcomes<'a> {
         let symbols: Vec<_> = output.symbols().map(classify).collect();
         let (roots, queries, outcomes, facts, heights, done, passed, edges, premises, unions) =
             Default::default();
+        let is_inside_out = plainest_kind(stage, budget)? == Kind::IoMtt;
         let mut all = Self {
             stage,
+            conjunctions: Conjunctions::new(),
+            is_inside_out,
+            any: if is_inside_out && !symbols.contains(&None) { EXISTS } else { ANY },
             domain: TopDown::new(&accepted_inputs(stage, budget)?, budget)?,
             defined: defined_terms(stage, |symbol| symbols[symbol.index()].is_some()),
             has_call: terms_with_calls(stage),
@@ -151,7 +163,7 @@ impl<'a> Outcomes<'a> {
         loop {
             allowance.spend(std::mem::take(&mut self.unions))?;
             if self.done.0 < self.queries.len() {
-                self.look_into(QueryId::new(self.done.0), wanted, allowance.budget)?;
+                self.look_into(QueryId::new(self.done.0), wanted, allowance)?;
                 self.done.0 += 1;
             } else if self.done.1 < self.facts.len() {
                 self.pass_on(Fact::new(self.done.1), allowance.budget)?;
@@ -171,8 +183,9 @@ impl<'a> Outcomes<'a> {
         &mut self,
         to: QueryId,
         language: &mut Language<'_>,
-        budget: &Budget,
+        allowance: &Allowance<'_>,
     ) -> Result<(), Limit> {
+        let budget = allowance.budget;
         match self.query(to) {
             Query::True => self.add(to, Outcome::new(0), 0),
             Query::Parameter(parameter, wanted) => {
@@ -191,6 +204,9 @@ impl<'a> Outcomes<'a> {
                 }
             }
             Query::Term { children, term, wanted } => match self.stage.terms().label(term) {
+                Label::Symbol(symbol) if wanted >= EXISTS => {
+                    self.write_for_all(to, symbol, language, allowance)?;
+                }
                 Label::Symbol(symbol) => self.write(to, symbol, language, budget)?,
                 Label::Call { state, child } => {
                     let domain = self.domain.children(children)[child as usize];
@@ -241,6 +257,35 @@ impl<'a> Outcomes<'a> {
             self.add_premise(to, Premise { query, call: None }, budget)?;
         }
         Ok(())
+    }
+
+    /// Likewise for a conjunction. If the allowance ends, nothing has been added.
+    fn write_for_all(
+        &mut self,
+        to: QueryId,
+        symbol: Symbol,
+        language: &mut Language<'_>,
+        allowance: &Allowance<'_>,
+    ) -> Result<(), Limit> {
+        let read = (self.symbols[symbol.index()], self.stage.output().rank(symbol));
+        for states in
+            self.conjunctions.transitions(self.term_of(to)?.2, read, language, allowance)?
+        {
+            let query = self.ask_subterms(to, &(0..).zip(states).collect::<Few<_>>())?;
+            self.add_premise(to, Premise { query, call: None }, allowance.budget)?;
+        }
+        Ok(())
+    }
+
+    /// The arguments of a state that an outcome asks about, each with a state that must accept it.
+    fn arguments(&mut self, called: State, outcome: Outcome) -> Few<(u32, u32)> {
+        let conditions = &self.outcomes[outcome.index()];
+        if !self.is_inside_out {
+            return conditions.into();
+        }
+        let states = |at: u32| conditions.iter().filter(move |it| it.0 == at).map(|it| it.1);
+        let parameters = 0..self.stage.ranks()[called.index()];
+        parameters.map(|at| (at, self.conjunctions.of(states(at)))).collect()
     }
 
     /// The query whether some direct subterms of a term are accepted, each from a state.
@@ -304,11 +349,12 @@ impl<'a> Outcomes<'a> {
                 }
             }
             Edge::Caller { to } => {
-                let Label::Call { child, .. } = self.stage.terms().label(self.term_of(to)?.1)
+                let Label::Call { state, child } = self.stage.terms().label(self.term_of(to)?.1)
                 else {
                     return Err(Limit::internal("a term that is no call waits for one"));
                 };
-                let query = self.ask_subterms(to, &Few::from(&self.outcomes[outcome.index()]))?;
+                let arguments = self.arguments(state, outcome);
+                let query = self.ask_subterms(to, &arguments)?;
                 self.add_premise(to, Premise { query, call: Some((child, fact)) }, budget)?;
             }
         }
@@ -390,8 +436,10 @@ impl Outcomes<'_> {
 
     /// The query about a term, with nothing in it that makes no difference.
     fn term_query(&self, children: u32, term: Node, wanted: u32) -> Query {
+        let wanted = if wanted == ANY { self.any } else { wanted };
         match self.stage.terms().label(term) {
-            _ if wanted == ANY && self.defined[term.index()] => Query::True,
+            _ if matches!(wanted, ANY | EXISTS) && self.defined[term.index()] => Query::True,
+            _ if wanted == EXISTS && !self.has_call[term.index()] => Query::True,
             Label::Param(parameter) => Query::Parameter(parameter, wanted),
             _ if self.has_call[term.index()] => Query::Term { children, term, wanted },
             _ => Query::Term { children: 0, term, wanted },
