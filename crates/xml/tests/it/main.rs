@@ -3,6 +3,9 @@
 mod documents;
 mod dtds;
 mod exercise;
+mod exercise_stylesheet;
 mod modules;
 mod mutations;
+mod running;
+mod stylesheets;
 mod validating;

@@ -328,15 +328,18 @@ impl Reader<'_> {
         name: Arc<str>,
     ) -> Result<Variable, Error> {
         element.allow("name select")?;
-        let children = element.children();
         let value = match self.names.optional(element, "select", expression)? {
             Some(select) if element.allow_empty("name select").is_ok() => Binding::Select(select),
             Some(_) => {
                 let message = format!("`{}` cannot have both `select` and content", element.name());
                 return Err(element.error(message));
             }
-            None if children.is_empty() => Binding::Select(Expr::Literal("".into())),
-            None => Binding::Content(self.body(children)?),
+            None => match self.body(element.children())? {
+                body if body.iter().all(|it| it.op == Op::Text("".into())) => {
+                    Binding::Select(Expr::Literal("".into()))
+                }
+                body => Binding::Content(body),
+            },
         };
         let is_parameter = element.keyword() == "param";
         Ok(Variable { name, value, is_parameter, place: element.place() })

@@ -9,6 +9,7 @@ struct Picture {
     suffix: String,
     /// 100 or 1000 for a percent or per-mille sign.
     factor: Option<f64>,
+    has_whole: bool,
     least_whole: usize,
     least_decimals: usize,
     most_decimals: usize,
@@ -77,6 +78,7 @@ impl Picture {
             !is_zero || self.least_decimals == self.most_decimals
         } else {
             self.group = self.group.map(|digits| digits + 1);
+            self.has_whole = true;
             self.least_whole += usize::from(is_zero);
             is_zero || self.least_whole == 0
         };
@@ -91,11 +93,8 @@ impl Picture {
         let written = format!("{:.precision$}", rounded.unwrap_or(size));
         let (whole, decimals) = written.split_once('.').unwrap_or((&written, ""));
         let (whole, decimals) = (whole.trim_start_matches('0'), decimals.trim_end_matches('0'));
-        // As in libxslt, a pattern without a zero gives a digit all the same.
-        let least_decimals = match self.least_whole + self.least_decimals {
-            0 => self.most_decimals.min(1),
-            _ => self.least_decimals,
-        };
+        // As in libxslt, `.#` means `.0`, and a pattern without a zero gives one all the same.
+        let least_decimals = self.least_decimals.max(usize::from(!self.has_whole && precision > 0));
         let least_whole = self.least_whole.max(usize::from(least_decimals == 0));
         let grouping = self.group.map(|size| (signs.grouping_separator, size));
         let mut text = spelled(whole, least_whole, signs.zero_digit, grouping);

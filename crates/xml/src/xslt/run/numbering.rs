@@ -8,6 +8,10 @@ use crate::xpath::axes::along;
 use crate::xpath::scalar::{Scalar, round};
 use crate::xslt::ast::{Level, Numbering};
 
+/// The first digits of the scripts that XML 1.0 lists in its appendix B.
+const ZEROS: &str =
+    "0\u{660}\u{6F0}\u{966}\u{9E6}\u{A66}\u{AE6}\u{B66}\u{C66}\u{CE6}\u{D66}\u{E50}\u{ED0}\u{F20}";
+
 /// The text that the instruction writes.
 pub(super) fn numbered(
     evaluator: &Evaluator,
@@ -117,8 +121,9 @@ fn in_sequence(number: f64, token: &str, grouping: Option<(char, usize)>) -> Str
         Some('i') if (1..=5000).contains(&whole) => roman(whole),
         Some('I') if (1..=5000).contains(&whole) => roman(whole).to_uppercase(),
         _ => {
-            let width = if token.trim_start_matches('0') == "1" { token.len() } else { 1 };
-            spelled(&whole.to_string(), width, '0', grouping)
+            let width = token.chars().count();
+            let zero = ZEROS.chars().find(|&zero| spelled("1", width, zero, None) == token);
+            spelled(&whole.to_string(), zero.map_or(1, |_| width), zero.unwrap_or('0'), grouping)
         }
     }
 }
