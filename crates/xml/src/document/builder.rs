@@ -200,3 +200,35 @@ impl DocumentBuilder {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_get_the_declarations_that_they_need() {
+        let mut builder = DocumentBuilder::new();
+        let attribute = |builder: &mut DocumentBuilder, name, namespace, value| {
+            builder.attribute(Name::new(name, namespace), value, None)
+        };
+        assert_eq!(attribute(&mut builder, "x", "", ""), Err(Misplaced));
+        builder.open(
+            Name::new("a", "u"),
+            &[("".into(), "v".into()), ("p".into(), "v".into())],
+            None,
+        );
+        for (name, namespace, value) in
+            [("p:x", "v", "1"), ("q:x", "v", "2"), ("p:y", "w", "3"), ("z", "u", "4")]
+        {
+            attribute(&mut builder, name, namespace, value).unwrap();
+        }
+        builder.open(Name::new("b", ""), &[("p".into(), "v".into())], None);
+        builder.close();
+        assert_eq!(attribute(&mut builder, "x", "", ""), Err(Misplaced));
+        let declarations = r#"xmlns="u" xmlns:p="v" xmlns:p_1="w" xmlns:ns_1="u""#;
+        assert_eq!(
+            builder.finish().to_string(),
+            format!(r#"<a {declarations} p:x="2" p_1:y="3" ns_1:z="4"><b xmlns=""/></a>"#)
+        );
+    }
+}

@@ -99,3 +99,31 @@ fn distinct(elements: Vec<(String, Model, Place)>) -> Result<Vec<(String, Model,
     }
     Ok(kept)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn automata_are_minimal_and_equal_languages_share_one() {
+        let automata = |models: &[&str]| {
+            let declaration = |(model, number)| format!("<!ELEMENT e{number} {model}>");
+            let text: String = models.iter().zip(0..).map(declaration).collect();
+            let dtd = Dtd::parse(&(text + "<!ELEMENT a EMPTY><!ELEMENT b EMPTY>")).unwrap();
+            Vec::from_iter(
+                dtd.elements()[..models.len()].iter().map(|it| it.content.automaton.clone()),
+            )
+        };
+        for (models, states) in [
+            (&["(#PCDATA | b | a)*", "(a*, b*)+", "((a, a?) | b | (b, undeclared))*"][..], 1),
+            (&["(a, (b, a)*)", "((a, b)*, a)", "(a | (a, (b, a)+))"], 2),
+            (&["((a, b) | (b, b))", "((b | a), b)"], 3),
+            (&["((a | b)*, a, (a | b), (a | b))"], 8),
+            (&["(undeclared)", "(a+, undeclared)"], 1),
+        ] {
+            let automata = automata(models);
+            assert_eq!(automata[0].len(), states, "{models:?}");
+            assert!(automata.iter().all(|it| Arc::ptr_eq(it, &automata[0])), "{models:?}");
+        }
+    }
+}

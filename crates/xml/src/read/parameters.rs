@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use treeshape_tree::raw::Map;
+use treeshape_tree::raw::{Map, Set};
 
 use super::encoding::decode;
 use super::files::read_referred;
@@ -28,6 +28,8 @@ pub(super) type Locate<'a> = &'a mut dyn FnMut(&Identifier) -> Result<PathBuf, S
 pub(super) enum Parameter {
     Internal(Arc<str>),
     External(Identifier),
+    /// An external one that has been read.
+    Module(Source),
 }
 
 /// The input of a DTD, in which parameter entities are expanded.
@@ -37,12 +39,13 @@ pub(super) struct Expander<'a> {
     is_internal: bool,
     locate: Locate<'a>,
     parameters: Map<String, Parameter>,
-    modules: Map<PathBuf, Source>,
+    /// The modules that have been read, by their canonical paths.
+    modules: Set<PathBuf>,
 }
 
 impl<'a> Expander<'a> {
     pub(super) fn new(input: &'a mut Input, is_internal: bool, locate: Locate<'a>) -> Self {
-        Self { input, is_internal, locate, parameters: Map::default(), modules: Map::default() }
+        Self { input, is_internal, locate, parameters: Map::default(), modules: Set::default() }
     }
 
     /// Whether the text being read stands in a document, where less is allowed.
@@ -95,26 +98,21 @@ impl<'a> Expander<'a> {
                 "stands within a declaration, which an internal subset does not allow",
             ));
         }
-        let identifier =
+        let (source, is_new) =
             match self.parameters.get(&name).ok_or_else(|| refuse("is not declared"))? {
                 Parameter::Internal(text) => {
                     return self.input.enter(format!("%{name}"), text.clone(), place);
                 }
-                Parameter::External(identifier) => identifier,
+                Parameter::Module(source) => (source.clone(), false),
+                Parameter::External(identifier) => {
+                    let (path, bytes) =
+                        module(identifier, self.locate).map_err(|problem| refuse(&problem))?;
+                    let source = Source::new(&decode(&bytes, &path.to_string_lossy())?, &path)?;
+                    self.parameters.insert(name.clone(), Parameter::Module(source.clone()));
+                    (source, self.modules.insert(path.canonicalize().unwrap_or(path)))
+                }
             };
-        let path = (self.locate)(identifier).map_err(|why| {
-            let public = identifier.public.iter().map(|public| format!("PUBLIC \"{public}\" "));
-            refuse(&format!("is {}\"{}\", {why}", public.collect::<String>(), identifier.system))
-        })?;
-        let key = path.canonicalize().unwrap_or_else(|_| path.clone());
-        let is_new = !self.modules.contains_key(&key);
-        if is_new {
-            let unreadable =
-                |error| refuse(&format!("is {}, which cannot be read: {error}", path.display()));
-            let text = decode(&read_referred(&path).map_err(unreadable)?, &path.to_string_lossy())?;
-            self.modules.insert(key.clone(), Source::new(&text, &path)?);
-        }
-        self.input.enter_file(format!("%{name}"), self.modules[&key].clone(), is_new, place)?;
+        self.input.enter_file(format!("%{name}"), source, is_new, place)?;
         xml_declaration(self.input, false)
     }
 
@@ -179,6 +177,18 @@ impl<'a> Expander<'a> {
                 .error_at(place, format!("a public identifier may not contain {c:?}"))),
             None => Ok(single_spaced(&name)),
         }
+    }
+}
+
+/// The path and the content of a module, or what is wrong with the entity that names it.
+fn module(identifier: &Identifier, locate: Locate<'_>) -> Result<(PathBuf, Vec<u8>), String> {
+    let path = locate(identifier).map_err(|why| {
+        let public = identifier.public.iter().map(|public| format!("PUBLIC \"{public}\" "));
+        format!("is {}\"{}\", {why}", public.collect::<String>(), identifier.system)
+    })?;
+    match read_referred(&path) {
+        Ok(bytes) => Ok((path, bytes)),
+        Err(error) => Err(format!("is {}, which cannot be read: {error}", path.display())),
     }
 }
 
