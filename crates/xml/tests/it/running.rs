@@ -104,6 +104,7 @@ const BODIES: &str = r#"
     <o xml:space='preserve'> </o> => <o xml:space="preserve"> </o>
     <o a='1'><xsl:value-of select='none'/><xsl:attribute name='a'>2<b>3</b></xsl:attribute></o> => <o a="23"/>
     <xsl:attribute name='a'/><o><xsl:fallback>x</xsl:fallback></o> => <o/>
+    <xsl:apply-templates select='none'><xsl:with-param name='p'><xsl:message terminate='yes'/></xsl:with-param></xsl:apply-templates>. => .
     <xsl:for-each select='r/a[1]'><xsl:copy/></xsl:for-each> => <a/>
     <xsl:copy-of select='r/a[1]'/> => <a xmlns:n="urn:n" k="2">x<b/>y</a>
     <o><xsl:copy-of select='r/*[3]/@*'/></o> => <o xmlns:n="urn:n" n:k="v"/>

@@ -56,6 +56,8 @@ enum Task<'a> {
     Run(&'a [Instruction]),
     /// An instruction whose content has been written, or whose arguments have been evaluated.
     Finish(&'a Instruction),
+    /// An `xsl:apply-templates` whose arguments have been evaluated.
+    Apply(Rc<[NodeId]>, Option<&'a Mode>, &'a [Variable]),
     /// The nodes from an index on.
     Each(Rc<[NodeId]>, usize, Action<'a>),
     /// Puts the value of a variable on the stack of values.
@@ -124,6 +126,10 @@ impl<'a> Machine<'a> {
                 self.place = Some(&instruction.place);
                 self.finish(instruction, frame)?;
             }
+            Task::Apply(nodes, mode, arguments) => {
+                let action = Action::Apply(mode, self.pop_arguments(arguments));
+                self.tasks.push((Task::Each(nodes, 0, action), frame));
+            }
             Task::Each(nodes, index, _) if index == nodes.len() => {}
             Task::Each(nodes, index, action) => {
                 let inner = Frame { focus: Focus::within(&nodes, index), rule: None, ..frame };
@@ -160,6 +166,12 @@ impl<'a> Machine<'a> {
         self.run(body, frame);
     }
 
+    /// Evaluates arguments, and then performs a task.
+    fn with_arguments(&mut self, task: Task<'a>, arguments: &'a [Variable], frame: Frame<'a>) {
+        self.tasks.push((task, frame));
+        self.tasks.extend(arguments.iter().rev().map(|it| (Task::Evaluate(it), frame)));
+    }
+
     fn begin(&mut self, instruction: &'a Instruction, frame: Frame<'a>) -> Result<(), Stop> {
         let (Instruction { op, place }, focus) = (instruction, frame.focus);
         match op {
@@ -187,9 +199,19 @@ impl<'a> Machine<'a> {
                 self.out().open(Name::new("string", ""), &[], None);
                 self.run_within(instruction, body, frame);
             }
-            Op::Apply { arguments, .. } | Op::Call { arguments, .. } => {
-                self.tasks.push((Task::Finish(instruction), frame));
-                self.tasks.extend(arguments.iter().rev().map(|it| (Task::Evaluate(it), frame)));
+            Op::Apply { select, mode, sort, arguments } => {
+                let nodes = selected(&self.evaluator(frame), select, sort, focus)?;
+                // As in libxslt, arguments for no node are not evaluated, and so cannot fail.
+                if !nodes.is_empty() {
+                    self.with_arguments(
+                        Task::Apply(nodes, self.mode(mode), arguments),
+                        arguments,
+                        frame,
+                    );
+                }
+            }
+            Op::Call { arguments, .. } => {
+                self.with_arguments(Task::Finish(instruction), arguments, frame)
             }
             Op::ApplyImports => {
                 let no_rule =
@@ -231,11 +253,6 @@ impl<'a> Machine<'a> {
                 return Err(
                     format!("`xsl:message` terminates: {}", self.pop_string().trim()).into()
                 );
-            }
-            Op::Apply { select, mode, sort, arguments } => {
-                let action = Action::Apply(self.mode(mode), self.pop_arguments(arguments));
-                let nodes = selected(&self.evaluator(frame), select, sort, frame.focus)?;
-                self.tasks.push((Task::Each(nodes, 0, action), frame));
             }
             Op::Call { template, arguments } => {
                 let arguments = self.pop_arguments(arguments);
