@@ -26,6 +26,8 @@ mod words;
 pub use caveats::AlphabetGap;
 pub use decide::Decide;
 pub use growth::{Growth, Sample};
+#[doc(hidden)]
+pub use languages::inverse;
 pub use treeshape_automata::{self as automata, Automaton};
 pub use treeshape_mtt::{Evaluator, IoMtt, Mtt, OiMtt, Origins, Outputs, Pipeline, PipelineError};
 pub use treeshape_rules::{

@@ -4,6 +4,8 @@
 mod document;
 mod dtd;
 mod error;
+mod model;
+mod questions;
 mod read;
 mod xpath;
 mod xslt;
@@ -11,5 +13,7 @@ mod xslt;
 pub use document::Document;
 pub use dtd::{Broken, Dtd, Fault};
 pub use error::{Error, Place};
+pub use questions::{Findings, NestingWitness, Schema, Unknown, Witness};
 pub use read::Kind;
+pub use treeshape_tree::{Budget, Limit, Verdict};
 pub use xslt::Stylesheet;

@@ -162,6 +162,14 @@ impl<'a> Language<'a> {
     /// The automaton of the known transitions, not trimmed. It accepts a part of the set, and the
     /// whole once [`explore`](Self::explore) says so.
     pub(crate) fn automaton(&self, budget: &Budget) -> Result<Automaton, Limit> {
+        Ok(self.automaton_with_heights(budget)?.0)
+    }
+
+    /// The same, with the source's [guess](Source::height) for each of its states.
+    pub(super) fn automaton_with_heights(
+        &self,
+        budget: &Budget,
+    ) -> Result<(Automaton, Vec<u32>), Limit> {
         let mut automaton = Automaton::new(self.alphabet.clone());
         let mut states = Map::from_iter([(ANY, automaton.add_universal_state())]);
         let mut state = |automaton: &mut Automaton, number: u32| {
@@ -179,6 +187,10 @@ impl<'a> Language<'a> {
             let children: Few<State> = children.iter().map(|&c| state(&mut automaton, c)).collect();
             automaton.add_transition(symbol, &children, target);
         }
-        Ok(automaton)
+        let mut heights = vec![0; states.len()];
+        for (number, state) in states.into_iter().filter(|it| it.0 != ANY) {
+            heights[state.index()] = self.source.height(number);
+        }
+        Ok((automaton, heights))
     }
 }

@@ -2,6 +2,7 @@
 
 mod allowance;
 mod choices;
+pub mod inverse;
 mod language;
 mod leaves;
 mod preimage;

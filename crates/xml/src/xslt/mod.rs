@@ -17,5 +17,6 @@ pub(crate) mod ast;
 mod output;
 mod read;
 pub(crate) mod run;
+pub(crate) mod survey;
 
 pub use ast::Stylesheet;

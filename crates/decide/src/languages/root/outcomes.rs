@@ -153,6 +153,11 @@ impl<'a> Outcomes<'a> {
         Ok(all)
     }
 
+    /// Takes every term to have an output, so that only the path that is looked at is followed.
+    pub(in crate::languages) fn take_all_as_defined(&mut self) {
+        self.defined.fill(true);
+    }
+
     /// Goes on to the fixed point. If the allowance ends before, it can be called again.
     pub(in crate::languages) fn close(
         &mut self,

@@ -16,6 +16,9 @@ use crate::error::Place;
 use crate::xpath::ast::Expr;
 use crate::xslt::ast::{Binding, Branch, Computed, Instruction, Mode, Op, Template, Variable};
 
+/// What the limit on recursion is a limit of.
+pub(crate) const RECURSION: &str = "the depth of the stylesheet's recursion";
+
 /// Templates may nest this deeply, and [`DEPTH_PER_NODE`] more for each node of the input.
 const DEPTH: u64 = 10_000;
 const DEPTH_PER_NODE: u64 = 16;
@@ -310,8 +313,7 @@ impl<'a> Machine<'a> {
         let depth = outer.depth + 1;
         let limit = DEPTH + DEPTH_PER_NODE * u64::from(input.end(NodeId::ROOT).0);
         if depth > limit {
-            let what = "the depth of the stylesheet's recursion";
-            return Err(Limit::Size { what, given: depth, limit }.into());
+            return Err(Limit::Size { what: RECURSION, given: depth, limit }.into());
         }
         let within = self.inner_outputs.is_empty().then(|| self.output.current());
         let call = Some(self.trace.enter(index, outer.call, within));

@@ -17,6 +17,7 @@ use treeshape_tree::{Budget, Limit};
 
 use self::evaluate::{Environment, Focus, Stop};
 use self::machine::Machine;
+pub(crate) use self::machine::RECURSION;
 use self::trace::Trace;
 use super::ast::{Stylesheet, Variable};
 use crate::document::names::is_blank;

@@ -1,0 +1,233 @@
+//! Nodes that cannot be reached by going forward.
+//!
+//! They are looked for in other documents, which the node that needs them has as an extra child. The
+//! document itself may be each of those, so the real nodes are among the ones that can be picked.
+
+use itertools::Itertools;
+use treeshape_tree::raw::Node;
+
+use super::compiler::{Compiler, Outcome};
+use super::pieces::Slot;
+use super::task::{Job, Pick, Task, Visit};
+use super::value::{Counter, Far, Selection, Test, Value};
+use crate::document::NodeKind;
+use crate::model::grammar::TypeSet;
+use crate::model::logic::{Direction, Facet, Formula, Property, PropertyTerm, Walk, WalkTerm};
+use crate::model::output::Output;
+use crate::xpath::ast::Function;
+
+impl<'a> Compiler<'a> {
+    fn far(&mut self, types: TypeSet, filter: Property) -> Far {
+        let of_type = self.logic.terms.property(PropertyTerm::OfType(types.clone()));
+        let (filter, text) =
+            (self.logic.terms.all([of_type, filter]), self.logic.strings_of(Facet::Text, &types));
+        Far { exists: types.is_empty().then_some(false), is_single: false, types, filter, text }
+    }
+
+    /// What remains known of a selection from the current node when that node is out of sight.
+    pub(super) fn as_far(&mut self, nodes: Selection) -> Outcome<Far> {
+        let start = self.logic.terms.property(PropertyTerm::OfType([self.at.node].into()));
+        let (types, filter) = (self.targets(nodes.maybe), self.logic.ending(start, nodes.maybe));
+        let (exists, many) =
+            (nodes.exists(&mut self.logic.terms), self.at_least(Counter::Nodes(nodes), 2));
+        let (exists, is_single) = (self.decide(exists)?, self.knows(many)? == Some(false));
+        let mut far = Far { exists, is_single, ..self.far(types, filter) };
+        if exists == Some(true) && is_single {
+            let text = self.pinned(&Value::of_first(nodes, Facet::Text))?;
+            far.text = self.strings(&text, true)?;
+        }
+        Ok(far)
+    }
+
+    /// The nodes that a path selects from far ones.
+    pub(super) fn further(&mut self, far: &Far, path: Selection) -> Far {
+        if path.exact() == Some(Walk::HERE) {
+            return far.clone();
+        }
+        let (types, filter) =
+            (self.logic.targets(&far.types, path.maybe), self.logic.ending(far.filter, path.maybe));
+        let (further, lacks) = (
+            self.far(types, filter),
+            path.exists(&mut self.logic.terms).negated(&mut self.logic.terms),
+        );
+        let never = |this: &mut Self, property: Property| {
+            let property = this.logic.terms.all([far.filter, property]);
+            far.types.iter().all(|&node| {
+                let formula = this.logic.unfold(property, node);
+                this.possible.node(&mut this.logic, formula, node) == Ok(false)
+            })
+        };
+        let many = self.at_least(Counter::Nodes(path), 2);
+        let exists = far.exists.filter(|&exists| !exists || never(self, lacks.maybe));
+        Far {
+            exists: exists.or(further.exists),
+            is_single: far.is_single && never(self, many.maybe),
+            ..further
+        }
+    }
+
+    /// The nodes that `id` or `key` may give.
+    pub(super) fn looked_up(&mut self, function: Function, operands: &[Value]) -> Outcome<Far> {
+        let mut filters = Vec::new();
+        for key in self.stylesheet()?.keys() {
+            if function == Function::Key && operands[0] == Value::string(&key.name) {
+                for pattern in &key.patterns {
+                    filters.push(self.matches(pattern)?.maybe);
+                }
+            }
+        }
+        filters
+            .extend((function == Function::Id).then(|| self.logic.terms.kind(NodeKind::Element)));
+        let filter = self.logic.terms.any(filters);
+        Ok(self.any_with(filter))
+    }
+
+    fn any_with(&mut self, filter: Property) -> Far {
+        let (logic, types) = (&self.logic, self.logic.grammar.types());
+        let types = types.filter(|&it| {
+            logic.grammar.describe(it).kind.is_some() && logic.glance(filter, it) != Some(false)
+        });
+        self.far(types.collect(), filter)
+    }
+
+    /// A value that was taken for a node-set and is none, which is an error.
+    pub(super) fn no_nodes(&mut self) -> Outcome<Value> {
+        let end = self.pieces.end();
+        self.at.asides.push(self.pieces.write(Output::Failure, &[end]));
+        Ok(Value::Nodes(Walk::NOWHERE.into()))
+    }
+
+    pub(super) fn far_union(&mut self, operands: &[Value]) -> Outcome<Value> {
+        let (mut filters, mut exists) = (Vec::new(), Vec::new());
+        for operand in operands {
+            filters.push(match operand {
+                Value::Far(far) => far.filter,
+                Value::Nodes(nodes) => self.logic.ending(Property::TRUE, nodes.maybe),
+                _ => return self.no_nodes(),
+            });
+            exists.push(self.truth_of(operand));
+        }
+        let (filter, exists) =
+            (self.logic.terms.any(filters), Test::any(&exists, &mut self.logic.terms));
+        let exists = (exists.surely == Property::TRUE).then_some(true);
+        Ok(Value::Far(Far { exists, ..self.any_with(filter) }))
+    }
+
+    /// A walk from the root as one from the current node, if that is the root or the outermost
+    /// element. Otherwise the walk as it is.
+    pub(super) fn relative(&mut self, walk: Walk) -> Outcome<Walk> {
+        let (grammar, &WalkTerm::Root(from_root)) =
+            (self.logic.grammar.clone(), self.logic.terms.of_walk(walk))
+        else {
+            return Ok(walk);
+        };
+        if self.at.node == grammar.root() {
+            return Ok(from_root);
+        }
+        let [(Formula::TRUE, Direction::Children, below)] =
+            self.logic.branches(from_root, grammar.root())[..]
+        else {
+            return Ok(walk);
+        };
+        let mut beside = grammar.members([grammar.children(grammar.root())]);
+        let is_outermost =
+            beside.contains(&self.at.node) && grammar.describe(self.at.node).is(NodeKind::Element);
+        beside.retain(|&node| node != self.at.node);
+        let passes = |node| {
+            self.logic.branches(below, node)[..] == [(Formula::TRUE, Direction::Next, below)]
+        };
+        if !is_outermost || !beside.into_iter().all(passes) {
+            return Ok(walk);
+        }
+        let is_root = self.logic.terms.kind(NodeKind::Root);
+        let is_child = self.logic.terms.at(Direction::Parent, is_root);
+        Ok(if self.decide(is_child)? == Some(true) { below } else { walk })
+    }
+
+    /// Does a job for each node of a selection that does not go forward. If it goes up to one node
+    /// and forward from there, only that node is picked, so that order and number are the schema's.
+    pub(super) fn visit_from_above(
+        &mut self,
+        nodes: Selection,
+        job: Job<'a>,
+        rest: Node,
+    ) -> Outcome<Node> {
+        let (mut up, mut down) = (Walk::HERE, nodes.maybe);
+        while !self.logic.terms.is_forward(down) {
+            let Some((head, tail)) = self.logic.terms.split_single(down) else {
+                let far = self.as_far(nodes)?;
+                return self.visit_far(&far, job, rest);
+            };
+            (up, down) = (self.logic.terms.then(up, head), tail);
+        }
+        let (exists, is_exact) = (nodes.exists(&mut self.logic.terms), nodes.exact().is_some());
+        let (exists, goes_on) = (self.decide(exists)?, self.logic.terms.exists(down));
+        let (types, filter) = (self.targets(up), self.logic.ending(Property::TRUE, up));
+        let anchor = self.far(types, filter);
+        let anchor = Far {
+            exists,
+            is_single: true,
+            filter: self.logic.terms.all([anchor.filter, goes_on]),
+            ..anchor
+        };
+        let nodes = [if is_exact { down } else { Walk::NOWHERE }, down];
+        self.picked(&anchor, Visit { nodes, position: is_exact.then_some([0; 2]), job }, rest)
+    }
+
+    /// Does a job for each of some far nodes, in any order.
+    pub(super) fn visit_far(&mut self, far: &Far, job: Job<'a>, rest: Node) -> Outcome<Node> {
+        let position = far.is_single.then_some([0; 2]);
+        self.picked(far, Visit { nodes: [Walk::HERE; 2], position, job }, rest)
+    }
+
+    /// Does a job at a node of the current type, and so ends a recursion that stays at one node.
+    pub(super) fn visit_like_this(&mut self, job: Job<'a>, rest: Node) -> Outcome<Node> {
+        let far = Far {
+            exists: Some(true),
+            is_single: true,
+            ..self.far([self.at.node].into(), Property::TRUE)
+        };
+        self.picked(&far, Visit { nodes: [Walk::HERE; 2], position: None, job }, rest)
+    }
+
+    fn picked(&mut self, far: &Far, visit: Visit<'a>, rest: Node) -> Outcome<Node> {
+        if far.exists == Some(false) {
+            return Ok(rest);
+        }
+        self.doubt();
+        let (job, fragments) = self.sendable(&visit.job)?;
+        let pick =
+            Pick { types: far.types.clone(), filter: far.filter, visit: Visit { job, ..visit } };
+        let mut call = |task, rest| self.call(task, Slot::Elsewhere, rest, &fragments);
+        let more = if far.is_single { rest } else { call(Task::Repeat(pick.clone()), rest) };
+        Ok(match far.exists {
+            None if !far.is_single => more,
+            exists => {
+                let some = call(Task::Pick(pick), more);
+                if exists.is_some() { some } else { self.pieces.either(some, rest) }
+            }
+        })
+    }
+
+    /// The ways to pick the current node, or one below or after it in its document.
+    pub(super) fn pick(&mut self, pick: &Pick<'a>, rest: Node) -> Outcome<Vec<Node>> {
+        let (grammar, fragments) = (self.logic.grammar.clone(), self.sendable(&pick.visit.job)?.1);
+        let kinds =
+            pick.types.iter().filter_map(|&it| grammar.describe(it).kind).unique().collect_vec();
+        let (has_lists, is_root) =
+            (grammar.describe(self.at.node).has_lists(), self.at.node == grammar.root());
+        let slots = [
+            (Slot::Attributes, has_lists && kinds.contains(&NodeKind::Attribute)),
+            (Slot::Children, has_lists && kinds != [NodeKind::Root]),
+            (Slot::Next, !is_root),
+        ];
+        let slots = slots.into_iter().filter(|slot| slot.1);
+        let mut ways = slots
+            .map(|slot| self.call(Task::Pick(pick.clone()), slot.0, rest, &fragments))
+            .collect_vec();
+        if self.decide(pick.filter)? != Some(false) {
+            ways.push(self.assuming(pick.filter, |it| it.visit(&pick.visit, rest))?);
+        }
+        Ok(ways)
+    }
+}

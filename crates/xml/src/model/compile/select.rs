@@ -1,0 +1,199 @@
+//! Doing a job for each node of a selection, in document order.
+
+use treeshape_tree::Limit;
+use treeshape_tree::raw::Node;
+
+use super::compiler::{Compiler, Outcome};
+use super::pieces::{Piece, Slot};
+use super::task::{Action, Job, Task, TaskId, Visit};
+use super::value::{Counter, Focus, Scope, Selection, Value};
+use crate::model::logic::{Direction, Walk};
+use crate::model::output::Output;
+
+/// The directions in which a selection goes on, with the children that they lead to.
+const PARTS: [(Direction, Option<Slot>); 4] = [
+    (Direction::Here, None),
+    (Direction::Attributes, Some(Slot::Attributes)),
+    (Direction::Children, Some(Slot::Children)),
+    (Direction::Next, Some(Slot::Next)),
+];
+
+/// The nodes that a visit has in one direction.
+#[derive(Clone, Copy)]
+struct Part {
+    direction: Direction,
+    slot: Option<Slot>,
+    nodes: [Walk; 2],
+    position: Option<[u32; 2]>,
+}
+
+impl<'a> Compiler<'a> {
+    /// Does a job for each node of a value, in document order unless it `is_sorted`.
+    pub(super) fn each(
+        &mut self,
+        nodes: &Value,
+        is_sorted: bool,
+        job: Job<'a>,
+        rest: Node,
+    ) -> Outcome<Node> {
+        let nodes: Selection = match nodes {
+            Value::Nodes(nodes) => Selection {
+                surely: self.relative(nodes.surely)?,
+                maybe: self.relative(nodes.maybe)?,
+                ..*nodes
+            },
+            Value::Far(far) => return self.visit_far(far, job, rest),
+            _ => return Ok(self.pieces.write(Output::Failure, &[rest])),
+        };
+        if is_sorted {
+            let many = self.at_least(Counter::Nodes(nodes), 2);
+            if self.decide(many)? != Some(false) {
+                return self.visit_sorted(nodes, job, rest);
+            }
+        }
+        match self.logic.terms.is_forward(nodes.maybe) && self.logic.terms.is_forward(nodes.surely)
+        {
+            true => self.visit(
+                &Visit { nodes: [nodes.surely, nodes.maybe], position: Some([0; 2]), job },
+                rest,
+            ),
+            false => self.visit_from_above(nodes, job, rest),
+        }
+    }
+
+    fn visit_sorted(&mut self, nodes: Selection, job: Job<'a>, rest: Node) -> Outcome<Node> {
+        let far = self.as_far(nodes)?;
+        self.visit_far(&far, job, rest)
+    }
+
+    pub(super) fn visit(&mut self, visit: &Visit<'a>, mut rest: Node) -> Outcome<Node> {
+        let caps = self.needs.caps.get(&visit.job.action).copied().unwrap_or_default();
+        let mut parts = self.parts(visit.nodes)?;
+        self.count(&mut parts, visit.position, caps)?;
+        let is_sent = parts.iter().any(|part| part.slot.is_some());
+        let sent = is_sent.then(|| self.sendable(&visit.job)).transpose()?;
+        for &Part { slot, nodes, position, .. } in parts.iter().rev() {
+            let after = rest;
+            if let (Some(slot), Some((job, fragments))) = (slot, &sent) {
+                rest = self.call(
+                    Task::Visit(Visit { nodes, position, job: job.clone() }),
+                    slot,
+                    rest,
+                    fragments,
+                );
+                continue;
+            }
+            let focus = position.map_or(Focus::Unknown, |seen| {
+                let demand = *self.demand_of.entry(visit.job.action).or_insert(self.demands.len());
+                self.demands.resize(self.demands.len().max(demand + 1), [0; 2]);
+                Focus::Counted { seen, caps, demand }
+            });
+            rest = self.act(&visit.job, focus, after)?;
+            if nodes[0] == Walk::NOWHERE {
+                self.doubt();
+                rest = self.pieces.either(rest, after);
+            }
+            if parts.last().is_some_and(|last| last.slot == Some(Slot::Next)) {
+                self.note_order(rest, after, caps != [0; 2]);
+            }
+        }
+        Ok(rest)
+    }
+
+    /// Notes that the place of the current attribute among the others matters, unless it gives
+    /// nothing or itself, whatever its position.
+    fn note_order(&mut self, written: Node, after: Node, is_counted: bool) {
+        let description = self.logic.grammar.describe(self.at.node);
+        let Some(name) = description.name.as_ref().filter(|_| !description.has_lists()) else {
+            return;
+        };
+        let forest = &self.pieces.forest;
+        let is_own = matches!(self.pieces.output(forest.label(written)), Some(Output::Attribute(own, _)) if own == name);
+        if is_counted || written != after && !(is_own && forest.children(written) == [after]) {
+            self.needs.unordered.insert(name.clone());
+        }
+    }
+
+    pub(super) fn call(
+        &mut self,
+        task: Task<'a>,
+        slot: Slot,
+        rest: Node,
+        fragments: &[Node],
+    ) -> Node {
+        self.at.calls += 1;
+        let task = TaskId::new(self.tasks.intern(task));
+        self.pieces.forest.add(Piece::Call(task, slot), &[&[rest], fragments].concat())
+    }
+
+    /// How a selection goes on from the current node.
+    fn parts(&mut self, nodes: [Walk; 2]) -> Outcome<Vec<Part>> {
+        let mut found = [[Walk::NOWHERE; 2]; 4];
+        for (bound, walk) in nodes.into_iter().enumerate() {
+            for &(guard, to, next) in self.logic.branches(walk, self.at.node).iter() {
+                let at = PARTS.iter().position(|part| part.0 == to);
+                let own =
+                    &mut found[at.ok_or_else(|| Limit::internal("a visit goes back"))?][bound];
+                if self.holds(guard)?.unwrap_or(bound == 1) {
+                    *own = self.logic.terms.either([*own, next]);
+                }
+            }
+        }
+        let parts = PARTS.into_iter().zip(found).filter(|(_, nodes)| nodes[1] != Walk::NOWHERE);
+        Ok(parts
+            .map(|((direction, slot), nodes)| Part { direction, slot, nodes, position: None })
+            .collect())
+    }
+
+    /// Gives each part the numbers of nodes before and after it, if they can be known.
+    fn count(
+        &mut self,
+        parts: &mut [Part],
+        position: Option<[u32; 2]>,
+        caps: [u32; 2],
+    ) -> Outcome<()> {
+        let Some(position) = position.filter(|_| parts.iter().all(|it| it.nodes[0] == it.nodes[1]))
+        else {
+            return Ok(());
+        };
+        let mut positions = vec![position; parts.len()];
+        for later in 1..parts.len() {
+            let earlier = parts.len() - later;
+            for (side, from, to) in [(0, later - 1, later), (1, earlier, earlier - 1)] {
+                let seen = positions[from][side];
+                let Some(more) = self.size(parts[from], caps[side] - seen)? else { return Ok(()) };
+                positions[to][side] = seen + more;
+            }
+        }
+        parts.iter_mut().zip(positions).for_each(|(part, position)| part.position = Some(position));
+        Ok(())
+    }
+
+    /// The number of nodes in a part, up to `most`.
+    fn size(&mut self, part: Part, most: u32) -> Outcome<Option<u32>> {
+        if part.slot.is_none() {
+            return Ok(Some(most.min(1)));
+        }
+        for count in 0..most {
+            let more = self.logic.terms.at_least(part.nodes[1], count as usize + 1);
+            let more = self.logic.terms.at(part.direction, more);
+            match self.decide(more)? {
+                Some(true) => {}
+                known => return Ok(known.map(|_| count)),
+            }
+        }
+        Ok(Some(most))
+    }
+
+    /// Does a job at the current node.
+    pub(super) fn act(&mut self, job: &Job<'a>, focus: Focus, rest: Node) -> Outcome<Node> {
+        let scope = |rule| Scope::new(job.variables.clone(), focus, rule);
+        match job.action {
+            Action::Apply(mode) => self.apply_templates(mode, 0..u32::MAX, &scope(None), rest),
+            Action::Each(site) => self.body(site.0, &scope(None), rest),
+            Action::Template(template, rule) => self.template(template, &scope(rule), rest),
+            Action::Copy => self.copy_of(rest),
+            Action::Text { keeps_blanks } => self.own_text(keeps_blanks, rest),
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! Values as strings: which they can be, and writing them as text.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use treeshape_tree::raw::{Map, Node};
+
+use super::compiler::{Compiler, Outcome};
+use super::pieces::Piece;
+use super::task::{Action, Job, Visit};
+use super::value::{Context, Derived, Value, numerals};
+use crate::document::NodeKind;
+use crate::document::names::is_space;
+use crate::model::logic::{Facet, Walk};
+use crate::model::output::Output;
+use crate::model::string_test::{StringTest, evaluate};
+use crate::model::strings::{Class, Strings};
+use crate::xpath::ast::{Expr, Function, Type};
+use crate::xpath::scalar::Scalar;
+
+/// A concatenation of more parts is only a set of strings.
+const MOST_PARTS: usize = 32;
+
+impl Compiler<'_> {
+    /// What `string()` gives.
+    pub(super) fn string_of(&mut self, value: Value, at: Context<'_>) -> Value {
+        match self.scalar(value, at) {
+            Value::Known(scalar) => Value::Known(Scalar::String(scalar.string())),
+            Value::Truth(_) => Value::Text(Strings::listed(["false", "true"])),
+            Value::Count(..) => Value::Text(Strings::of_classes(&[Class::Token])),
+            Value::Number => Value::Text(numerals()),
+            Value::Derived(number) if number.expr.result() == Some(Type::Number) => {
+                let expr = Arc::new(Expr::Call(Function::String, vec![Expr::clone(&number.expr)]));
+                Value::Derived(Derived { expr, ..number })
+            }
+            string => string,
+        }
+    }
+
+    /// The concatenation of strings. They are relative to the current node if `is_here`.
+    pub(super) fn joined(&mut self, parts: Vec<Value>, is_here: bool) -> Outcome<Value> {
+        let flat = parts.into_iter().flat_map(|part| match part {
+            Value::Joined(inner) => inner.to_vec(),
+            _ => vec![part],
+        });
+        let merged = flat.filter(|it| *it != Value::string("")).coalesce(|one, other| {
+            match (&one, &other) {
+                (Value::Known(left), Value::Known(right)) => {
+                    Ok(Value::string(&format!("{}{}", left.string(), right.string())))
+                }
+                _ => Err((one, other)),
+            }
+        });
+        let mut parts = merged.collect_vec();
+        if let [Value::Known(text)] = &parts[..] {
+            self.logic.formulas.reserve(text.string().len())?;
+        }
+        Ok(match parts.len() {
+            0 | 1 => parts.pop().unwrap_or(Value::string("")),
+            2..=MOST_PARTS => Value::Joined(parts.into()),
+            _ => Value::Text(self.strings(&Value::Joined(parts.into()), is_here)?),
+        })
+    }
+
+    /// A set that holds a string, or any scalar as a string. If it `is_here`, it is relative to the
+    /// current node.
+    pub(super) fn strings(&mut self, value: &Value, is_here: bool) -> Outcome<Strings> {
+        Ok(match value {
+            Value::Known(scalar) => Strings::one(&scalar.string()),
+            Value::Text(strings) => strings.clone(),
+            Value::Derived(derived) if is_here => results(&derived.expr, &self.subjects(derived)?),
+            Value::Joined(parts) => parts.iter().try_fold(Strings::one(""), |all, part| {
+                self.strings(part, is_here).map(|part| all.followed_by(&part))
+            })?,
+            _ => Strings::any(),
+        })
+    }
+
+    /// A set that holds the string from which a value is derived.
+    fn subjects(&mut self, derived: &Derived) -> Outcome<Strings> {
+        let (types, exists) =
+            (self.targets(derived.nodes.maybe), derived.nodes.exists(&mut self.logic.terms));
+        let none = Strings::listed((self.knows(exists)? != Some(true)).then_some(""));
+        Ok(self.logic.strings_of(derived.facet, &types).union(&none))
+    }
+
+    /// A scalar as a known one, if the current node settles it among finitely many.
+    pub(super) fn pinned(&mut self, value: &Value) -> Outcome<Value> {
+        match value {
+            Value::Truth(test) => return Ok(Value::truth(self.decide(*test)?.into())),
+            Value::Joined(parts) => {
+                let parts = parts.iter().map(|part| self.pinned(part)).try_collect()?;
+                return self.joined(parts, true);
+            }
+            Value::Derived(derived) => {
+                let subjects = self.subjects(derived)?;
+                let is_few = subjects.literals().len() <= self.precision.values;
+                self.slack.is_coarse |= subjects.is_finite() && !is_few;
+                for text in subjects.literals().filter(|_| subjects.is_finite() && is_few) {
+                    let test = self.first_passes(
+                        derived.nodes,
+                        derived.facet,
+                        StringTest::Among(Strings::one(text)),
+                    );
+                    if self.decide(test)? == Some(true) {
+                        return Ok(
+                            evaluate(&derived.expr, text).map_or(value.clone(), Value::Known)
+                        );
+                    }
+                }
+            }
+            _ => {}
+        }
+        Ok(value.clone())
+    }
+
+    /// Whether a string is surely one of a set.
+    pub(super) fn is_among(&mut self, value: &Value, set: &Strings) -> Outcome<bool> {
+        if Strings::any().is_subset(set) || self.strings(value, true)?.is_subset(set) {
+            return Ok(true);
+        } else if let Value::Derived(Derived { nodes, facet, expr }) = value
+            && **expr == Expr::CONTEXT
+        {
+            let test = self.first_passes(*nodes, *facet, StringTest::Among(set.clone()));
+            return Ok(self.decide(test)? == Some(true));
+        }
+        let pinned = self.pinned(value)?;
+        let strings = self.strings(&pinned, true)?;
+        if !strings.is_subset(set) && !strings.is_disjoint(set) {
+            self.doubt();
+        }
+        Ok(strings.is_subset(set))
+    }
+
+    /// A string as text, before a sequence. What it comes to is left for [`finished`](Self::finished).
+    pub(super) fn text(&mut self, value: Value, rest: Node) -> Node {
+        match value == Value::string("") {
+            true => rest,
+            false => self.pieces.forest.add(Piece::Text(self.values.intern(value)), &[rest]),
+        }
+    }
+
+    /// The text of a fragment.
+    pub(super) fn text_of(&mut self, fragment: Node) -> Outcome<Value> {
+        let mut texts: Map<Node, Value> = Map::default();
+        for part in self.pieces.parts(fragment) {
+            let piece = self.pieces.forest.label(part);
+            let mut below =
+                self.pieces.forest.children(part).iter().map(|it| texts[it].clone()).collect_vec();
+            let text = match (piece, &below[..]) {
+                (Piece::Either, [one, other]) if one != other => {
+                    Value::Text(self.strings(one, true)?.union(&self.strings(other, true)?))
+                }
+                (Piece::Text(own) | Piece::Fragment(own), [.., rest]) => {
+                    self.joined(vec![self.values[own].clone(), rest.clone()], true)?
+                }
+                (Piece::Call(..), [rest, ..]) => {
+                    self.joined(vec![Value::unknown(Type::String), rest.clone()], true)?
+                }
+                _ if matches!(self.pieces.output(piece), Some(Output::Element(..))) => {
+                    self.joined(below, true)?
+                }
+                _ => below.pop().unwrap_or(Value::string("")),
+            };
+            texts.insert(part, text);
+        }
+        Ok(texts.remove(&fragment).unwrap_or(Value::string("")))
+    }
+
+    /// The symbols and calls that write a string. No DTD asks for text, so where it is not known
+    /// whether there is any, or only white space, the most is written.
+    pub(super) fn written(&mut self, value: &Value, rest: Node) -> Outcome<Node> {
+        if let Value::Joined(parts) = value {
+            return parts.iter().rev().try_fold(rest, |rest, part| self.written(part, rest));
+        } else if let Value::Derived(Derived { nodes, facet: Facet::Text, expr }) = value
+            && let Some(keeps_blanks) = adds_no_text(expr)
+        {
+            let walk = nodes.first(&mut self.logic.terms).unwrap_or(nodes.maybe);
+            let walk = self.relative(walk)?;
+            if self.logic.terms.is_forward(walk) {
+                let job = Job { action: Action::Text { keeps_blanks }, variables: Vec::new() };
+                return self.visit(&Visit { nodes: [walk; 2], position: None, job }, rest);
+            }
+        }
+        let strings = self.strings(value, true)?;
+        if !strings.is_subset(&Strings::visible()) && strings.only().is_none() {
+            self.doubt();
+        }
+        Ok(if !strings.is_disjoint(&Strings::visible()) {
+            self.pieces.write(Output::Text, &[rest])
+        } else if !strings.is_disjoint(&Strings::nonempty()) {
+            self.pieces.write(Output::Blank, &[rest])
+        } else {
+            rest
+        })
+    }
+
+    /// Writes the text of the current node.
+    pub(super) fn own_text(&mut self, keeps_blanks: bool, rest: Node) -> Outcome<Node> {
+        if self.logic.grammar.describe(self.at.node).has_lists() {
+            let terms = &mut self.logic.terms;
+            let (descendants, is_text) =
+                (terms.descendants(Walk::HERE), terms.kind(NodeKind::Text));
+            let job = Job { action: Action::Text { keeps_blanks }, variables: Vec::new() };
+            let nodes = [terms.filtered(descendants, is_text); 2];
+            return self.visit(&Visit { nodes, position: None, job }, rest);
+        }
+        let kinds = [(Strings::visible(), Output::Text), (Strings::nonempty(), Output::Blank)];
+        for (strings, output) in kinds.into_iter().take(1 + usize::from(keeps_blanks)) {
+            let test = self.passes(Facet::Text, StringTest::Among(strings));
+            if self.decide(test)? != Some(false) {
+                return Ok(self.pieces.write(output, &[rest]));
+            }
+        }
+        Ok(rest)
+    }
+}
+
+/// If an expression makes of a blank string a blank one, whether that may be other than empty.
+fn adds_no_text(expr: &Expr) -> Option<bool> {
+    use Function::*;
+    match expr {
+        Expr::Call(NormalizeSpace, of) => adds_no_text(&of[0]).map(|_| false),
+        Expr::Call(Substring | SubstringBefore | SubstringAfter, of) => adds_no_text(&of[0]),
+        Expr::Call(Translate, of) if matches!(&of[1], Expr::Literal(from) if !from.contains(is_space)) =>
+        {
+            // It can turn other characters into white space, which is less than what is assumed.
+            adds_no_text(&of[0])
+        }
+        _ => (*expr == Expr::CONTEXT).then_some(true),
+    }
+}
+
+/// A set that holds what an expression gives, as a string, when `.` is in a set.
+pub(super) fn results(expr: &Expr, subjects: &Strings) -> Strings {
+    let each = subjects.literals().map(|text| Some(evaluate(expr, text)?.string()));
+    if let Some(each) = subjects.is_finite().then(|| each.collect::<Option<Vec<_>>>()).flatten() {
+        return Strings::listed(each);
+    }
+    match expr {
+        Expr::Literal(text) => Strings::one(text),
+        Expr::Call(Function::String, of) => results(&of[0], subjects),
+        Expr::Call(Function::Concat, parts) => parts
+            .iter()
+            .fold(Strings::one(""), |all, part| all.followed_by(&results(part, subjects))),
+        Expr::Call(Function::NormalizeSpace, of) => {
+            let (before, tokens) = (
+                results(&of[0], subjects),
+                [Class::Name, Class::Token, Class::Names, Class::Tokens],
+            );
+            let is_normal =
+                before.is_subset(&Strings::of_classes(&tokens).union(&Strings::one("")));
+            if is_normal { before } else { Strings::visible().union(&Strings::one("")) }
+        }
+        _ if *expr == Expr::CONTEXT => subjects.clone(),
+        _ if expr.result() == Some(Type::Number) => numerals(),
+        _ => Strings::any(),
+    }
+}

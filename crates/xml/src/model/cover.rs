@@ -1,0 +1,187 @@
+//! Trees of an automaton to try as witnesses: a lightest one through each transition, and random ones.
+//!
+//! Symbols weigh what they add to a document, so neither the ends of lists nor attributes that are
+//! left out count, and a guessed value counts much. Two runs of Dijkstra's algorithm give the lightest
+//! tree of each state and its lightest context.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use itertools::Itertools;
+use treeshape_automata::{Automaton, State};
+use treeshape_tree::raw::{Few, Forest, Lists, Node};
+use treeshape_tree::{Budget, Limit, Symbol};
+
+use super::domain::Domain;
+use crate::document::NodeKind;
+
+pub(crate) struct Cover<'a> {
+    automaton: &'a Automaton,
+    weights: Vec<u64>,
+    pub(crate) forest: Forest<Symbol>,
+    /// For each state, its lightest tree.
+    trees: Vec<Option<(u64, Node)>>,
+    /// For each state, the transitions to it whose children have trees.
+    below: Lists<usize>,
+    /// For each state, its lightest context, and where in a transition that ends, unless it is empty.
+    contexts: Vec<Option<(u64, Option<(usize, usize)>)>>,
+}
+
+impl<'a> Cover<'a> {
+    /// The automaton has the symbols of the domain.
+    pub(crate) fn new(
+        automaton: &'a Automaton,
+        domain: &Domain,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let weight = |symbol| {
+            let input = domain.input(symbol)?;
+            let is_remark = matches!(
+                domain.grammar.describe(input.node).kind?,
+                NodeKind::Comment | NodeKind::Instruction
+            );
+            Some(2 + u64::from(is_remark) + if input.example.is_guess { 100 } else { 0 })
+        };
+        let (weights, states) = (
+            automaton.alphabet().symbols().map(|it| weight(it).unwrap_or(0)),
+            automaton.states().len(),
+        );
+        let (forest, below) = Default::default();
+        let mut cover = Self {
+            automaton,
+            weights: weights.collect(),
+            forest,
+            trees: vec![None; states],
+            below,
+            contexts: vec![None; states],
+        };
+        cover.find_trees(budget)?;
+        let live = (0..automaton.transitions().len()).filter(|&it| cover.weight(it).is_some());
+        cover.below =
+            Lists::grouped(states, live.map(|it| (automaton.transition(it).target.index(), it)));
+        cover.find_contexts(budget)?;
+        Ok(cover)
+    }
+
+    /// The weight of the lightest tree that ends with a transition.
+    fn weight(&self, transition: usize) -> Option<u64> {
+        let rule = self.automaton.transition(transition);
+        let own = self.weights[rule.symbol.index()];
+        rule.children
+            .iter()
+            .try_fold(own, |sum, child| Some(sum.saturating_add(self.trees[child.index()]?.0)))
+    }
+
+    fn lightest_children(&self, transition: usize) -> Few<Node> {
+        let children = self.automaton.transition(transition).children.iter();
+        children.filter_map(|child| Some(self.trees[child.index()]?.1)).collect()
+    }
+
+    fn find_trees(&mut self, budget: &Budget) -> Result<(), Limit> {
+        let transitions = self.automaton.transitions().enumerate();
+        let uses = transitions
+            .clone()
+            .flat_map(|(at, rule)| rule.children.iter().map(move |it| (it.index(), at)));
+        let uses = Lists::grouped(self.trees.len(), uses);
+        let mut ready: BinaryHeap<_> =
+            transitions.filter_map(|(at, _)| Some(Reverse((self.weight(at)?, at)))).collect();
+        while let Some(Reverse((weight, transition))) = ready.pop() {
+            budget.check()?;
+            let rule = self.automaton.transition(transition);
+            if self.trees[rule.target.index()].is_none() {
+                let tree = self.forest.add(rule.symbol, &self.lightest_children(transition));
+                self.trees[rule.target.index()] = Some((weight, tree));
+                let open = uses[rule.target.index()].iter().filter(|&&it| {
+                    self.trees[self.automaton.transition(it).target.index()].is_none()
+                });
+                ready.extend(open.filter_map(|&it| Some(Reverse((self.weight(it)?, it)))));
+            }
+        }
+        Ok(())
+    }
+
+    fn find_contexts(&mut self, budget: &Budget) -> Result<(), Limit> {
+        let mut ready: BinaryHeap<_> =
+            self.automaton.final_states().map(|it| Reverse((0u64, it, None))).collect();
+        while let Some(Reverse((weight, state, place))) = ready.pop() {
+            budget.check()?;
+            if self.contexts[state.index()].is_some() {
+                continue;
+            }
+            self.contexts[state.index()] = Some((weight, place));
+            for &transition in &self.below[state.index()] {
+                let whole = weight.saturating_add(self.weight(transition).unwrap_or(0));
+                let children = self.automaton.transition(transition).children.iter().enumerate();
+                for (at, &child) in children.filter(|it| self.contexts[it.1.index()].is_none()) {
+                    let own = self.trees[child.index()].map_or(0, |tree| tree.0);
+                    ready.push(Reverse((
+                        whole.saturating_sub(own).max(weight),
+                        child,
+                        Some((transition, at)),
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The transitions that some accepted tree takes, by their rank and then by its weight.
+    pub(crate) fn transitions(&self, rank: impl Fn(State, &[State]) -> u8) -> Vec<usize> {
+        let weighed = self.below.items().iter().filter_map(|&transition| {
+            let rule = self.automaton.transition(transition);
+            let weight =
+                self.contexts[rule.target.index()]?.0.saturating_add(self.weight(transition)?);
+            Some((rank(rule.target, rule.children), weight, transition))
+        });
+        weighed.sorted_unstable().map(|it| it.2).collect()
+    }
+
+    /// A lightest accepted tree that takes one of the [`transitions`](Self::transitions).
+    pub(crate) fn through(&mut self, transition: usize) -> Node {
+        self.around(transition, |cover, state| cover.trees[state.index()].map(|tree| tree.1))
+    }
+
+    /// Like [`through`](Self::through), with a few random transitions in the subtrees.
+    pub(crate) fn randomly_through(
+        &mut self,
+        transition: usize,
+        random: &mut fastrand::Rng,
+    ) -> Node {
+        self.around(transition, |cover, state| cover.random(state, random.u32(0..7), random))
+    }
+
+    fn random(&mut self, state: State, height: u32, random: &mut fastrand::Rng) -> Option<Node> {
+        let Some(height) = height.checked_sub(1) else { return Some(self.trees[state.index()]?.1) };
+        // The lighter of two keeps guesses and large required parts rare.
+        let [one, other] = [0, 1].map(|_| random.choice(&self.below[state.index()]).copied());
+        let is_huge = |transition| {
+            self.weight(transition) > self.trees[state.index()].map(|it| it.0.saturating_add(60))
+        };
+        let rule = self.automaton.transition(if is_huge(one?) { other? } else { one? });
+        let children: Option<Few<_>> =
+            rule.children.iter().map(|&it| self.random(it, height, random)).collect();
+        Some(self.forest.add(rule.symbol, &children?))
+    }
+
+    /// The tree along the lightest path to a transition, with subtrees for the states beside it.
+    fn around(
+        &mut self,
+        mut transition: usize,
+        mut subtree: impl FnMut(&mut Self, State) -> Option<Node>,
+    ) -> Node {
+        let mut inner = None;
+        loop {
+            let (rule, mut children) =
+                (self.automaton.transition(transition), self.lightest_children(transition));
+            for (at, (child, &state)) in children.iter_mut().zip(rule.children).enumerate() {
+                let given = inner.filter(|&(place, _)| place == at).map(|(_, tree)| tree);
+                *child = given.or_else(|| subtree(self, state)).unwrap_or(*child);
+            }
+            let tree = self.forest.add(rule.symbol, &children);
+            let Some((_, Some((above, at)))) = self.contexts[rule.target.index()] else {
+                return tree;
+            };
+            (transition, inner) = (above, Some((at, tree)));
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! From a DTD to its grammar, as far as it can be reached from the root.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use treeshape_tree::raw::{Interner, Map};
+use treeshape_tree::{Budget, Limit};
+
+use super::attributes::{Declared, add_lists};
+use super::namespaces::{declarations, declared_prefix, resolved, with_declarations};
+use super::types::{Description, Grammar, List, NodeType, Sequences};
+use crate::document::{Name, NodeKind};
+use crate::dtd::{ContentAutomaton, Dtd, Element, Presence, Text, Values};
+use crate::model::strings::{Class, Strings};
+use crate::xslt::Stylesheet;
+use crate::xslt::ast::Bindings;
+
+/// How documents are read.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading<'a> {
+    pub(crate) dtd: &'a Dtd,
+    pub(crate) root: &'a str,
+    /// The stylesheet that reads them, with namespaces and its `strip-space`. Without one, names are
+    /// as written and `xmlns` is an attribute, as they are to a validator.
+    pub(crate) reader: Option<&'a Stylesheet>,
+}
+
+/// A place in the content of an element.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Position {
+    /// The first element with this content automaton.
+    model: usize,
+    state: u32,
+    text: Text,
+    is_stripped: bool,
+    scope: usize,
+    /// Two text nodes are never neighbours.
+    is_after_text: bool,
+}
+
+struct Builder<'a> {
+    reading: Reading<'a>,
+    unordered: &'a BTreeSet<Name>,
+    types: Interner<Description>,
+    below: Vec<[List; 2]>,
+    lists: Vec<Sequences>,
+    scopes: Interner<Bindings>,
+    models: Map<*const ContentAutomaton, usize>,
+    elements: Map<(usize, usize), NodeType>,
+    attributes: Map<Vec<Declared>, List>,
+    positions: Map<Position, List>,
+    todo: Vec<(Position, List)>,
+}
+
+impl Grammar {
+    /// The attributes that are `unordered` may stand anywhere among the others.
+    pub(crate) fn new(
+        reading: Reading<'_>,
+        unordered: &BTreeSet<Name>,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let (types, below, lists, scopes, models, elements, attributes, positions, todo) =
+            Default::default();
+        let mut builder = Builder {
+            reading,
+            unordered,
+            types,
+            below,
+            lists,
+            scopes,
+            models,
+            elements,
+            attributes,
+            positions,
+            todo,
+        };
+        builder.document();
+        while let Some((position, list)) = builder.todo.pop() {
+            budget.check()?;
+            builder.lists[list.index()] = builder.sequences(position);
+        }
+        let Builder { types, below, lists, .. } = builder;
+        let types = types.values().to_vec();
+        let mut grammar = Self { types, below, lists, neighbours: Vec::new() };
+        grammar.trim(budget)?;
+        Ok(grammar)
+    }
+}
+
+impl Builder<'_> {
+    /// Adds the document node, and the lists that the grammar has names for.
+    fn document(&mut self) {
+        let root = self.node_type(Description::new(NodeKind::Root, Strings::visible()));
+        let [nothing, _, documents, before, after] = [0, 1, 2, 3, 4].map(List::new);
+        let beside = self.beside();
+        self.lists = vec![
+            Sequences { may_end: true, moves: Vec::new() },
+            Sequences { may_end: false, moves: vec![(root, nothing)] },
+            Sequences { may_end: true, moves: vec![(root, documents)] },
+            Sequences { may_end: false, moves: beside.map(|it| (it, before)).into() },
+            Sequences { may_end: true, moves: beside.map(|it| (it, after)).into() },
+        ];
+        self.below[root.index()] = [nothing, before];
+        let scope = self.scopes.intern(Bindings::new());
+        if let Some(element) = self.reading.dtd.find(self.reading.root) {
+            let element = self.element(element, scope);
+            self.lists[before.index()].moves.insert(0, (element, after));
+        }
+    }
+
+    fn node_type(&mut self, description: Description) -> NodeType {
+        let node = NodeType::new(self.types.intern(description));
+        self.below.resize(self.types.len(), [List::new(0); 2]);
+        node
+    }
+
+    /// Comments and processing instructions.
+    fn beside(&mut self) -> [NodeType; 2] {
+        let target = Strings::of_classes(&[Class::Name]);
+        [(NodeKind::Comment, Strings::any()), (NodeKind::Instruction, target)]
+            .map(|(kind, values)| self.node_type(Description::new(kind, values)))
+    }
+
+    /// The type of an element that stands where some namespaces are in scope.
+    fn element(&mut self, index: usize, around: usize) -> NodeType {
+        if let Some(&known) = self.elements.get(&(index, around)) {
+            return known;
+        }
+        let (element, reader) = (&self.reading.dtd.elements()[index], self.reading.reader);
+        let declared = declarations(element);
+        let scope = match reader {
+            Some(_) => with_declarations(&self.scopes[around], &declared),
+            None => Bindings::new(),
+        };
+        let name = resolved(&element.name, &scope, false);
+        let start = Position {
+            model: *self.models.entry(Arc::as_ptr(&element.content.automaton)).or_insert(index),
+            state: 0,
+            text: element.content.text,
+            is_stripped: reader.is_some_and(|reader| reader.strips(&name)),
+            scope: self.scopes.intern(scope.clone()),
+            is_after_text: false,
+        };
+        let below = [self.attribute_list(element, &scope), self.list(start)];
+        let plain = Description::new(NodeKind::Element, Strings::visible());
+        let node = self.node_type(Description { name: Some(name), declared, scope, ..plain });
+        self.below[node.index()] = below;
+        self.elements.insert((index, around), node);
+        node
+    }
+
+    fn attribute_list(&mut self, element: &Element, scope: &Bindings) -> List {
+        let mut all = Vec::new();
+        for attribute in &element.attributes {
+            let values = Strings::allowed_by(attribute, self.reading.dtd);
+            let is_required = attribute.presence == Presence::Required;
+            if self.reading.reader.is_some() && declared_prefix(&attribute.name).is_some() {
+                continue;
+            } else if values.is_empty() && is_required {
+                self.lists.push(Sequences::default());
+                return List::new(self.lists.len() - 1);
+            } else if values.is_empty() {
+                continue;
+            }
+            let name = resolved(&attribute.name, scope, true);
+            let stands_anywhere = self.unordered.contains(&name);
+            let identity = Some(attribute.values.clone())
+                .filter(|it| matches!(it, Values::Id | Values::IdRef | Values::IdRefs));
+            let plain = Description::new(NodeKind::Attribute, values);
+            let node = self.node_type(Description { name: Some(name), identity, ..plain });
+            all.push(Declared { node, is_required, stands_anywhere });
+        }
+        let absent = self.node_type(Description::new(None, Strings::one("")));
+        let lists = self.attributes.entry(all);
+        *lists.or_insert_with_key(|all| add_lists(all, absent, &mut self.lists))
+    }
+
+    fn list(&mut self, position: Position) -> List {
+        *self.positions.entry(position).or_insert_with(|| {
+            let list = List::new(self.lists.len());
+            self.lists.push(Sequences::default());
+            self.todo.push((position, list));
+            list
+        })
+    }
+
+    fn sequences(&mut self, at: Position) -> Sequences {
+        let automaton = &self.reading.dtd.elements()[at.model].content.automaton;
+        let (mut moves, plain) = (Vec::new(), Position { is_after_text: false, ..at });
+        for &(child, state) in automaton.moves(at.state) {
+            let child = self.element(child as usize, at.scope);
+            moves.push((child, self.list(Position { state, ..plain })));
+        }
+        let text = match (at.text, at.is_stripped) {
+            (Text::Any, false) => Some(Strings::nonempty()),
+            (Text::Any, true) => Some(Strings::visible()),
+            (Text::Blank, false) => Some(Strings::of_classes(&[Class::Blank])),
+            (Text::Blank, true) | (Text::Nothing, _) => None,
+        };
+        if let Some(values) = text.filter(|_| !at.is_after_text) {
+            let text = self.node_type(Description::new(NodeKind::Text, values));
+            moves.push((text, self.list(Position { is_after_text: true, ..at })));
+        }
+        if at.text != Text::Nothing {
+            let same = self.list(plain);
+            moves.extend(self.beside().map(|node| (node, same)));
+        }
+        Sequences { may_end: automaton.is_final(at.state), moves }
+    }
+}

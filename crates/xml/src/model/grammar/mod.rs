@@ -1,0 +1,13 @@
+//! The valid documents of a DTD, as a grammar over first child and next sibling.
+//!
+//! A *node type* says what a node is and which lists its attributes and children form. A *list* is a
+//! state of a deterministic automaton over node types. Everything that remains has a finite document.
+
+mod attributes;
+mod build;
+mod namespaces;
+mod types;
+
+pub(crate) use build::Reading;
+pub(crate) use namespaces::{declared_prefix, is_open_declaration, with_declarations};
+pub(crate) use types::{Description, Grammar, List, NodeType, TypeSet};

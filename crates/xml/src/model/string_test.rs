@@ -1,0 +1,145 @@
+//! Tests on one string.
+//!
+//! Membership in a set of [`Strings`] is exact. Any other test is an expression in which `.` is the
+//! string: it is exact on literals, and undecided on a whole class.
+
+use std::sync::Arc;
+
+use super::strings::{Class, Strings};
+use crate::xpath::ast::{Comparison, Expr, Function};
+use crate::xpath::scalar::{Scalar, calculate, call, compare};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum StringTest {
+    Among(Strings),
+    Computed(Expr),
+}
+
+impl StringTest {
+    /// The test whether an expression is true, and whether that is its negation.
+    pub(crate) fn of(expr: &Expr) -> (Self, bool) {
+        let exact = match expr {
+            Expr::Call(Function::Boolean, operands) => return Self::of(&operands[0]),
+            Expr::Compare(comparison, left, right) => Self::of_comparison(*comparison, left, right)
+                .or_else(|| Self::of_comparison(comparison.mirrored(), right, left)),
+            _ => nonempty(expr).or_else(|| nonempty(length(expr)?)).map(|set| (set, false)),
+        };
+        let exact = exact.map(|(set, is_negated)| (Self::Among(set), is_negated));
+        exact.unwrap_or_else(|| (Self::Computed(expr.clone()), false))
+    }
+
+    fn of_comparison(how: Comparison, left: &Expr, right: &Expr) -> Option<(Strings, bool)> {
+        use Comparison::*;
+        match (how, right) {
+            (Equal | NotEqual, Expr::Literal(text)) if *left == Expr::CONTEXT => {
+                Some((Strings::one(text), how == NotEqual))
+            }
+            (Equal | NotEqual, Expr::Literal(text)) if text.is_empty() => {
+                Some((nonempty(left)?, how == Equal))
+            }
+            (Greater | NotEqual | Equal | LessOrEqual, Expr::Number(zero)) if zero.0 == 0.0 => {
+                Some((nonempty(length(left)?)?, matches!(how, Equal | LessOrEqual)))
+            }
+            (GreaterOrEqual | Less, Expr::Number(one)) if one.0 == 1.0 => {
+                Some((nonempty(length(left)?)?, how == Less))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn holds(&self, text: &str) -> bool {
+        match self {
+            Self::Among(set) => set.contains(text),
+            Self::Computed(expr) => evaluate(expr, text).is_some_and(|value| value.boolean()),
+        }
+    }
+
+    /// The result on the members of a class that the test does not mention.
+    pub(crate) fn on_class(&self, class: Class) -> Option<bool> {
+        match self {
+            Self::Among(set) => Some(set.has_class(class)),
+            Self::Computed(_) => None,
+        }
+    }
+
+    /// The result on all members of a set, if it is known to be the same.
+    pub(crate) fn on(&self, strings: &Strings) -> Option<bool> {
+        match self {
+            Self::Among(set) if strings.is_subset(set) => Some(true),
+            Self::Among(set) => strings.is_disjoint(set).then_some(false),
+            Self::Computed(_) if strings.is_finite() => {
+                let passed = strings.literals().filter(|text| self.holds(text)).count();
+                (passed == 0 || passed == strings.literals().len()).then_some(passed > 0)
+            }
+            Self::Computed(_) => None,
+        }
+    }
+
+    /// The strings that the test mentions. For a computed test, those that may be on its edge.
+    pub(crate) fn mentioned(&self) -> Vec<Arc<str>> {
+        let (mut todo, mut found) = match self {
+            Self::Among(set) => return set.literals().cloned().collect(),
+            Self::Computed(expr) => (vec![expr], Vec::<String>::new()),
+        };
+        while let Some(expr) = todo.pop() {
+            match expr {
+                Expr::Literal(text) => {
+                    found.extend([text.to_string(), format!("{text}x"), format!("x{text}")]);
+                    found.extend([format!("x{text}x"), format!(" {text}")]);
+                }
+                Expr::Number(number) => {
+                    let near = [0.0, 1.0, -1.0].map(|step| number.0 + step);
+                    found.extend(near.map(|it| Scalar::from(it).string().to_string()));
+                    found.extend(near.map(|it| "x".repeat(it.clamp(0.0, 300.0) as usize)));
+                }
+                _ => todo.extend(expr.operands()),
+            }
+        }
+        found.into_iter().map(Arc::from).collect()
+    }
+}
+
+/// The strings on which an expression gives a nonempty string, if that is plain.
+fn nonempty(expr: &Expr) -> Option<Strings> {
+    match expr {
+        Expr::Call(Function::NormalizeSpace, of) if of[0] == Expr::CONTEXT => {
+            Some(Strings::visible())
+        }
+        _ => (*expr == Expr::CONTEXT).then(Strings::nonempty),
+    }
+}
+
+/// The string of which an expression is the length.
+fn length(expr: &Expr) -> Option<&Expr> {
+    if let Expr::Call(Function::StringLength, of) = expr { of.first() } else { None }
+}
+
+/// The value of an expression in which `.` is `subject`, unless it needs a document.
+pub(crate) fn evaluate(expr: &Expr, subject: &str) -> Option<Scalar> {
+    let value = |expr| evaluate(expr, subject);
+    Some(match expr {
+        Expr::Literal(text) => Scalar::String(text.clone()),
+        Expr::Number(number) => Scalar::Number(*number),
+        Expr::Negate(one) => (-value(one)?.number()).into(),
+        Expr::Compare(how, left, right) => {
+            Scalar::Boolean(compare(*how, &value(left)?, &value(right)?))
+        }
+        Expr::Arithmetic(operator, left, right) => {
+            calculate(*operator, value(left)?.number(), value(right)?.number()).into()
+        }
+        Expr::Call(function, operands) => {
+            call(*function, &operands.iter().map(value).collect::<Option<Vec<_>>>()?)?
+        }
+        _ => (*expr == Expr::CONTEXT).then(|| subject.into())?,
+    })
+}
+
+/// The expression for a value.
+pub(crate) fn constant(value: &Scalar) -> Expr {
+    match value {
+        Scalar::Boolean(true) => Expr::Call(Function::True, Vec::new()),
+        Scalar::Boolean(false) => Expr::Call(Function::False, Vec::new()),
+        Scalar::Number(number) => Expr::Number(*number),
+        Scalar::String(text) => Expr::Literal(text.clone()),
+    }
+}

@@ -1,0 +1,192 @@
+//! Trying the inputs of a model as real documents, and refining the model when none will do.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use treeshape_automata::{Automaton, State};
+use treeshape_tree::raw::{Node, Set};
+use treeshape_tree::{Budget, Limit};
+
+use super::answers::Unknown;
+use crate::document::Document;
+use crate::dtd::Broken;
+use crate::model::compile::{Precision, Question, Slack, compile};
+use crate::model::cover::Cover;
+use crate::model::decode::Filling;
+use crate::model::domain::Domain;
+use crate::model::grammar::Reading;
+use crate::model::transducer::Model;
+
+/// The models that are tried, as long as one has only spurious witnesses and the next would differ.
+pub(super) const PRECISIONS: [Precision; 3] = [
+    Precision { cases: 256, values: 64, follows_all: false },
+    Precision { cases: 256, values: 64, follows_all: true },
+    Precision { cases: 4096, values: 512, follows_all: true },
+];
+/// So many random documents are tried for a model whose small ones will not do.
+const RANDOM_DOCUMENTS: usize = 2_000;
+/// The most places that an unknown names.
+const MOST_PLACES: usize = 8;
+
+/// What a document was good for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    Nothing,
+    /// It showed something new, and more is wanted.
+    Something,
+    Enough,
+}
+
+/// A question that valid documents can answer.
+pub(super) trait Judge {
+    fn judge(&mut self, document: &Document) -> Result<Use, Limit>;
+}
+
+/// Makes documents of trees, and hands those that are valid and new to a judge.
+pub(super) struct Candidates<'a> {
+    reading: Reading<'a>,
+    pub(super) budget: &'a Budget,
+    tried: Set<String>,
+    /// The first valid document of the current model that was good for nothing.
+    spurious: Option<Document>,
+    /// Whether one was only invalid for its IDs.
+    pub(super) met_dangling: bool,
+}
+
+impl<'a> Candidates<'a> {
+    pub(super) fn new(reading: Reading<'a>, budget: &'a Budget) -> Self {
+        Self { reading, budget, tried: Set::default(), spurious: None, met_dangling: false }
+    }
+
+    /// Tries the lightest trees through the transitions of an automaton, in the order of their ranks,
+    /// until `patience` in a row were good for nothing. `None` if it accepts no tree.
+    pub(super) fn small(
+        &mut self,
+        (automaton, domain): (&Automaton, &Domain),
+        rank: impl Fn(State, &[State]) -> u8,
+        patience: usize,
+        judge: &mut dyn Judge,
+    ) -> Result<Option<Use>, Limit> {
+        let _span = tracing::info_span!("candidates").entered();
+        let mut cover = Cover::new(automaton, domain, self.budget)?;
+        let (transitions, mut seen) = (cover.transitions(rank), Set::default());
+        let (mut best, mut idle) = (Use::Nothing, 0);
+        for &transition in &transitions {
+            self.budget.check()?;
+            let tree = cover.through(transition);
+            match seen
+                .insert(tree)
+                .then(|| self.offer((&cover, tree), domain, Filling::Same, judge))
+                .transpose()?
+            {
+                None => {}
+                Some(Use::Enough) => return Ok(Some(Use::Enough)),
+                Some(Use::Something) => (best, idle) = (Use::Something, 0),
+                Some(Use::Nothing) if idle < patience => idle += 1,
+                Some(Use::Nothing) => break,
+            }
+        }
+        Ok((!transitions.is_empty()).then_some(best))
+    }
+
+    /// Tries seeded random trees of an automaton, with the strings of the stylesheet as values.
+    pub(super) fn random(
+        &mut self,
+        (automaton, domain): (&Automaton, &Domain),
+        judge: &mut dyn Judge,
+    ) -> Result<Use, Limit> {
+        let _span = tracing::info_span!("random candidates").entered();
+        let (mut cover, mut random) =
+            (Cover::new(automaton, domain, self.budget)?, fastrand::Rng::with_seed(0));
+        let (transitions, mut best) = (cover.transitions(|_, _| 0), Use::Nothing);
+        let strings: Vec<Arc<str>> =
+            self.reading.reader.map(|it| it.literals()).unwrap_or_default();
+        for round in (0..RANDOM_DOCUMENTS).filter(|_| !transitions.is_empty()) {
+            // Light trees first, and those at first with only their values changed.
+            let transition =
+                transitions[random.usize(0..transitions.len().min(8 + round * round / 16))];
+            let is_plain = round < RANDOM_DOCUMENTS / 8;
+            let tree = if is_plain {
+                cover.through(transition)
+            } else {
+                cover.randomly_through(transition, &mut random)
+            };
+            match self.offer(
+                (&cover, tree),
+                domain,
+                Filling::Random(&mut random, &strings),
+                judge,
+            )? {
+                Use::Enough => return Ok(Use::Enough),
+                Use::Something => best = Use::Something,
+                Use::Nothing => {}
+            }
+        }
+        Ok(best)
+    }
+
+    fn offer(
+        &mut self,
+        (cover, tree): (&Cover<'_>, Node),
+        domain: &Domain,
+        filling: Filling<'_>,
+        judge: &mut dyn Judge,
+    ) -> Result<Use, Limit> {
+        let text =
+            domain.document((&cover.forest, tree), filling, self.reading.reader.is_some())?;
+        let document = Document::parse(&text).ok().filter(|_| self.tried.insert(text));
+        let Some(document) = document else { return Ok(Use::Nothing) };
+        let faults = self.reading.dtd.validate(&document, Some(self.reading.root));
+        if !faults.is_empty() {
+            self.met_dangling |= faults.iter().all(|fault| matches!(fault.rule, Broken::Id { .. }));
+            return Ok(Use::Nothing);
+        }
+        let worth = judge.judge(&document)?;
+        if worth == Use::Nothing {
+            self.spurious.get_or_insert(document);
+        }
+        Ok(worth)
+    }
+
+    /// Gives ever more precise models to `settle`, until it breaks off. If it never does, the answer
+    /// is unknown.
+    pub(super) fn refine(
+        &mut self,
+        question: Question<'_>,
+        mut settle: impl FnMut(&mut Self, &Model) -> Result<ControlFlow<()>, Unknown>,
+    ) -> Result<(), Unknown> {
+        let (mut is_anchored, mut slack) = (false, Slack::default());
+        for precision in PRECISIONS {
+            tracing::info!(?precision, "building a model");
+            let mut program = compile(question, precision, self.budget)?;
+            loop {
+                let model = Model::new(&mut program, is_anchored, self.budget)?;
+                if settle(self, &model)?.is_break() {
+                    return Ok(());
+                } else if is_anchored || !self.met_dangling {
+                    break;
+                }
+                is_anchored = true;
+            }
+            slack = program.slack;
+            if !slack.is_coarse {
+                break;
+            }
+        }
+        Err(self.undecided(slack))
+    }
+
+    fn undecided(&mut self, slack: Slack) -> Unknown {
+        let Precision { cases, values, .. } = PRECISIONS[PRECISIONS.len() - 1];
+        let reason = match (slack.is_coarse, slack.places.is_empty() && self.met_dangling) {
+            (true, _) => format!(
+                "the model tells at most {cases} cases of a node and {values} values of a variable apart"
+            ),
+            (_, true) => "the model does not follow which IDs are referred to".into(),
+            _ => "the model does not follow all tests, values and selections exactly".into(),
+        };
+        let reason = format!("{reason}, and fails only on documents on which no fault showed");
+        let places = slack.places.into_iter().take(MOST_PLACES).collect();
+        Unknown::Undecided { reason, candidate: self.spurious.take(), places }
+    }
+}

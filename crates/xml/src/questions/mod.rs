@@ -1,0 +1,11 @@
+//! The questions about schemas and stylesheets.
+
+mod answers;
+mod candidates;
+mod nesting;
+mod schema;
+mod stylesheet;
+mod validity;
+
+pub use answers::{Findings, NestingWitness, Unknown, Witness};
+pub use schema::Schema;
