@@ -298,7 +298,7 @@ impl Terms {
         let halves = flat.into_iter().map(|it| self.split(it).unwrap_or((it, Walk::HERE)));
         let halves = halves.sorted_unstable().collect_vec();
         for same in halves.chunk_by(|one, other| one.0 == other.0) {
-            let rest = grow(|| self.either(same.iter().map(|it| it.1)));
+            let rest = grow(|| self.either(same.iter().map(|it| it.1).collect_vec()));
             merged.push(self.then(same[0].0, rest));
         }
         match merged.into_iter().sorted_unstable().dedup().collect_vec()[..] {
