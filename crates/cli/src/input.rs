@@ -1,5 +1,6 @@
 //! The bytes of an input file.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -13,9 +14,9 @@ use crate::job::Job;
 
 static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
 
-/// A pipe that was looked into, with all its bytes.
-fn put_back() -> MutexGuard<'static, Option<(PathBuf, Vec<u8>)>> {
-    static PUT_BACK: Mutex<Option<(PathBuf, Vec<u8>)>> = Mutex::new(None);
+/// The pipes that were looked into, with all their bytes.
+fn put_back() -> MutexGuard<'static, BTreeMap<PathBuf, Vec<u8>>> {
+    static PUT_BACK: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
     PUT_BACK.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -42,13 +43,13 @@ impl Job<'_> {
                 self.read_all(io::Cursor::new(start).chain(rest), 0, &file.display().to_string())?
             }
         };
-        *put_back() = Some((file.to_owned(), bytes));
+        put_back().insert(file.to_owned(), bytes);
         Ok(())
     }
 
     /// All of a file, or of standard input.
     pub(crate) fn bytes(&self, file: &Path, name: &str) -> Result<Vec<u8>, Failure> {
-        if let Some((_, bytes)) = put_back().take_if(|(known, _)| known == file) {
+        if let Some(bytes) = put_back().remove(file) {
             return Ok(bytes);
         }
         let failure = |error| Failure::io(name, &error);

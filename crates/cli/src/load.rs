@@ -11,20 +11,22 @@ use treeshape_automata::Automaton;
 use treeshape_formats::{Document, Object, ReadError, Readable, Reader, is_binary};
 use treeshape_mtt::{Pipeline, PipelineError, Transducer};
 use treeshape_tree::{Alphabet, Diagnostic, Tree};
+use treeshape_xml::Kind;
 
 use crate::answer::Failure;
 use crate::job::Job;
 use crate::source::Source;
+use crate::xml::files::misplaced;
 
 /// The options of every command on a transducer.
 #[derive(clap::Args)]
 pub(crate) struct Context {
-    /// Consider only the inputs that this automaton accepts
+    /// Consider only the inputs that this automaton accepts; for a stylesheet, a DTD
     #[arg(long, value_name = "AUTOMATON")]
-    domain: Option<PathBuf>,
+    pub(crate) domain: Option<PathBuf>,
     /// Run this transducer on the outputs; may be repeated
     #[arg(long, value_name = "FILE")]
-    then: Vec<PathBuf>,
+    pub(crate) then: Vec<PathBuf>,
     /// Those files, read once for all jobs: a pipe cannot be read again.
     #[arg(skip)]
     files: OnceLock<Result<ContextFiles, Failure>>,
@@ -173,14 +175,21 @@ impl Job<'_> {
             _ => self.bytes(file, &name)?,
         };
         let reader = picked.iter().fold(reader(), |reader, (_, name)| reader.named(name));
+        // A name may start like a tag, so only what cannot be read is taken for XML.
+        let (xml, shown) = (Kind::of(&bytes), name.clone());
+        let explained = |failure| match (xml, failure) {
+            (Some(kind), Failure::Wrong(_)) => misplaced(&shown, kind),
+            (_, failure) => failure,
+        };
         let (result, text) = if is_binary(&bytes) {
             (reader.read(&bytes, &self.budget), String::new())
         } else {
-            let text = self.decode(bytes, &name)?;
+            let text = self.decode(bytes, &name).map_err(explained)?;
             (reader.read_text(&text, &self.budget), text)
         };
         let source = Source { name, text };
-        let Document { object, warnings, .. } = result.map_err(|error| failure(&source, error))?;
+        let Document { object, warnings, .. } =
+            result.map_err(|error| explained(failure(&source, error)))?;
         Ok(Opened { object, source: Arc::new(source), warnings })
     }
 

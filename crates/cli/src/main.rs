@@ -23,6 +23,7 @@ mod source;
 mod target;
 mod watch;
 mod witness;
+mod xml;
 
 use std::process::ExitCode;
 
@@ -39,8 +40,9 @@ struct Arguments {
 }
 
 const AFTER_HELP: &str = "\
-Example:
+Examples:
   treeshape check swap.tt
+  treeshape typecheck migrate.xsl --domain old.dtd --range new.dtd
 
 The file - is standard input. The format of a file is recognized from its content.
 

@@ -15,7 +15,7 @@ use crate::workload::Workload::{
 use crate::workspace;
 
 impl Bench {
-    fn time_and_memory(&self, cost: Cost) -> String {
+    pub(super) fn time_and_memory(&self, cost: Cost) -> String {
         format!("{}, {}", time(self.seconds(cost)), size(cost.bytes))
     }
 

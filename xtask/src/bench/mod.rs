@@ -4,6 +4,7 @@ mod alone;
 mod measure;
 mod peers;
 mod table;
+mod xml;
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -25,6 +26,9 @@ pub(crate) struct Options {
     /// A folder with `artmc/` (automata and `includes.tsv`), `docbook/` and `tiburon/` (its samples)
     #[arg(long, value_name = "FOLDER")]
     data: Option<PathBuf>,
+    /// A folder with MusicXML's `to10.xsl` to `to31.xsl`, and the DTDs in `1.0/` to `4.0/`
+    #[arg(long, value_name = "FOLDER")]
+    musicxml: Option<PathBuf>,
     /// libVATA's `vata`
     #[arg(long, value_name = "BINARY", requires = "data")]
     vata: Option<PathBuf>,
@@ -56,6 +60,8 @@ enum Table {
     Paper,
     /// Type checking against DocBook
     Schemas,
+    /// Stylesheets and DTDs: XHTML, DocBook and MusicXML
+    Xml,
     /// Inclusion against libVATA
     Inclusion,
     /// Intersection against libVATA
@@ -92,6 +98,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
             (Table::Paper, ..) => bench.paper()?,
             (Table::Schemas, Some(data), ..) => bench.schemas(&data.join("docbook"))?,
             (Table::Schemas, ..) => println!("\nSkipped schemas, which needs --data."),
+            (Table::Xml, ..) => bench.xml()?,
             (Table::Inclusion, Some(data), Some(vata), _) => {
                 bench.inclusion(vata, &data.join("artmc"))?
             }

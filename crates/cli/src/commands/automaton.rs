@@ -4,15 +4,19 @@ use std::path::{Path, PathBuf};
 
 use treeshape_automata::{Automaton, Pump};
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_xml::Kind;
 
 use crate::answer::{Answer, Failure, Status, counted};
 use crate::job::{Job, Session};
 use crate::output::Destination;
+use crate::xml::options::{All, Root};
+use crate::xml::schemas;
 
 /// Questions about tree automata, and constructions on them
 ///
 /// Reads Timbuk, VTF and Tiburon grammars, and prints Timbuk. Wherever an automaton is taken,
-/// FILE#NAME picks one from a file that holds several.
+/// FILE#NAME picks one from a file that holds several. `empty`, `member`, `includes`, `equiv` and
+/// `sample` also take DTDs, and then speak of XML documents.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  treeshape automaton includes even.tmb all.tmb")]
 pub(crate) struct Arguments {
@@ -24,19 +28,23 @@ pub(crate) struct Arguments {
 enum Operation {
     /// Does it accept no tree? If it does accept one, shows a smallest
     #[command(after_help = "Example:\n  treeshape automaton empty *.tmb")]
-    Empty(Each),
+    Empty(Empty),
     /// Does it accept only finitely many trees? If not, shows a part that can be repeated
     #[command(after_help = "Example:\n  treeshape automaton finite even.tmb")]
     Finite(Each),
     /// Does it accept this tree, or all trees of a file?
-    #[command(after_help = "Example:\n  treeshape automaton member even.tmb 'a(a(e))'")]
+    #[command(after_help = "Examples:
+  treeshape automaton member even.tmb 'a(a(e))'
+  treeshape automaton member book.dtd --input book.xml")]
     Member(Member),
     /// Does B accept every tree of A?
-    #[command(after_help = "Example:\n  treeshape automaton includes even.tmb all.tmb")]
-    Includes(Two),
+    #[command(after_help = "Examples:
+  treeshape automaton includes even.tmb all.tmb
+  treeshape automaton includes old.dtd new.dtd --root book --all")]
+    Includes(Comparison),
     /// Do both accept the same trees?
     #[command(after_help = "Example:\n  treeshape automaton equiv even.tmb even.vtf")]
-    Equiv(Two),
+    Equiv(Comparison),
     /// Prints an automaton for the trees that both accept
     #[command(after_help = "Example:\n  treeshape automaton intersect even.tmb short.tmb")]
     Intersect(FromTwo),
@@ -78,6 +86,24 @@ struct Two {
 }
 
 #[derive(clap::Args)]
+struct Empty {
+    #[command(flatten)]
+    each: Each,
+    #[command(flatten)]
+    root: Root,
+}
+
+#[derive(clap::Args)]
+struct Comparison {
+    #[command(flatten)]
+    files: Two,
+    #[command(flatten)]
+    root: Root,
+    #[command(flatten)]
+    all: All,
+}
+
+#[derive(clap::Args)]
 struct FromOne {
     /// The automaton
     #[arg(value_name = "A")]
@@ -102,9 +128,13 @@ struct Member {
     /// The tree, such as 'f(a, g(b))'; without it, trees are read from --input
     #[arg(conflicts_with = "input")]
     tree: Option<String>,
-    /// A file of trees
+    /// A file of trees, or for a DTD one XML document
     #[arg(long, value_name = "FILE", default_value = "-")]
     input: PathBuf,
+    #[command(flatten)]
+    root: Root,
+    #[command(flatten)]
+    all: All,
 }
 
 #[derive(clap::Args)]
@@ -114,16 +144,20 @@ struct Sample {
     /// How many trees
     #[arg(value_name = "N", default_value_t = 10)]
     count: usize,
+    #[command(flatten)]
+    root: Root,
 }
 
 impl Arguments {
     pub(crate) fn run(&self, session: &Session) -> Status {
         match &self.operation {
-            Operation::Empty(each) => session.ask_each(&each.files, empty),
+            Operation::Empty(Empty { each, root }) => {
+                session.ask_each(&each.files, |job, file| empty(job, file, root))
+            }
             Operation::Finite(each) => session.ask_each(&each.files, finite),
             Operation::Member(member) => session.ask(&member.file, |job| member.answer(job)),
-            Operation::Includes(two) => session.ask(&two.left, |job| two.includes(job)),
-            Operation::Equiv(two) => session.ask(&two.left, |job| two.equiv(job)),
+            Operation::Includes(two) => two.ask(session, Two::includes, schemas::includes),
+            Operation::Equiv(two) => two.ask(session, Two::equiv, schemas::equiv),
             Operation::Intersect(two) => two.make(session, Automaton::intersect),
             Operation::Union(two) => two.make(session, Automaton::union),
             Operation::Complement(one) => one.make(session, Automaton::complement),
@@ -135,8 +169,13 @@ impl Arguments {
     }
 }
 
-fn empty(job: &Job, file: &Path) -> Result<Answer, Failure> {
-    Ok(match job.automaton(file)?.emptiness(&job.budget)? {
+fn empty(job: &Job, file: &Path, root: &Root) -> Result<Answer, Failure> {
+    if job.holds(file, Kind::Dtd)? {
+        return schemas::empty(job, file, root);
+    }
+    let automaton = job.automaton(file)?;
+    root.refuse()?;
+    Ok(match automaton.emptiness(&job.budget)? {
         Verdict::Holds => Answer::yes("it accepts no tree"),
         Verdict::Fails(tree) => Answer::no("it accepts a tree").with_tree("tree", &tree),
     })
@@ -160,7 +199,16 @@ fn finite(job: &Job, file: &Path) -> Result<Answer, Failure> {
 
 impl Member {
     fn answer(&self, job: &Job) -> Result<Answer, Failure> {
+        if job.holds(&self.file, Kind::Dtd)? {
+            if self.tree.is_some() {
+                return Err(Failure::wrong(
+                    "a DTD takes its document from --input or standard input",
+                ));
+            }
+            return schemas::member(job, &self.file, &self.input, &self.root, &self.all);
+        }
         let automaton = job.automaton(&self.file)?;
+        self.root.refuse().and(self.all.refuse())?;
         let trees = match &self.tree {
             Some(text) => vec![job.tree(text, automaton.alphabet())?],
             None => job.trees(&self.input, automaton.alphabet())?,
@@ -178,6 +226,26 @@ impl Member {
             0 => return Err(Failure::wrong(format!("{}: there is no tree", self.input.display()))),
             1 => Answer::yes("it accepts the tree"),
             all => Answer::yes(format!("it accepts all {}", counted(all, "tree"))),
+        })
+    }
+}
+
+impl Comparison {
+    fn ask(
+        &self,
+        session: &Session,
+        of_automata: impl Fn(&Two, &Job) -> Result<Answer, Failure>,
+        of_dtds: impl Fn(&Job, [&Path; 2], &Root, &All) -> Result<Answer, Failure>,
+    ) -> Status {
+        let Self { files, root, all } = self;
+        session.ask(&files.left, |job| {
+            if job.holds(&files.left, Kind::Dtd)? {
+                return of_dtds(job, [&files.left, &files.right], root, all);
+            }
+            if let Err(failure) = root.refuse().and(all.refuse()) {
+                return files.load(job).and(Err(failure));
+            }
+            of_automata(files, job)
         })
     }
 }
@@ -241,14 +309,20 @@ impl FromTwo {
 
 impl Sample {
     fn print(&self, job: &Job) -> Result<Answer, Failure> {
-        let trees = job.automaton(&self.source.file)?.smallest_trees(self.count, &job.budget)?;
+        let FromOne { file, destination } = &self.source;
+        if job.holds(file, Kind::Dtd)? {
+            return schemas::sample(job, file, &self.root, self.count, destination);
+        }
+        let automaton = job.automaton(file)?;
+        self.root.refuse()?;
+        let trees = automaton.smallest_trees(self.count, &job.budget)?;
         if trees.len() < self.count {
-            let (file, all) = (self.source.file.display(), counted(trees.len(), "tree"));
+            let (file, all) = (file.display(), counted(trees.len(), "tree"));
             job.note(&format!("{file} accepts {all} in all\n"));
         }
         let lines = std::fmt::from_fn(|out| {
             trees.iter().try_for_each(|tree: &Tree| writeln!(out, "{tree}"))
         });
-        job.print(&self.source.destination, lines)
+        job.print(destination, lines)
     }
 }

@@ -8,6 +8,7 @@ mod meaning;
 mod pipelines;
 mod running;
 mod writing;
+mod xml;
 
 use std::fs;
 use std::io::Write;
