@@ -54,8 +54,7 @@ impl<'a> Subject<'a> {
             true => Found::all(stylesheet.faults(domain, &range, &job.budget), INPUT),
             false => Found::first(stylesheet.typecheck(domain, &range, &job.budget), INPUT),
         };
-        let no =
-            found.answer(format!("a valid input has no output that {name} accepts"), all.all)?;
+        let no = found.answer(format!("a valid input does not become valid in {name}"), all.all)?;
         Ok(no.unwrap_or_else(|| {
             self.yes(format!(
                 "every valid `{}` becomes a valid `{}` of {name}",

@@ -61,8 +61,10 @@ impl fmt::Display for Fault {
 impl fmt::Display for Broken {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Root => write!(out, "the document must consist of the root element"),
-            Self::UndeclaredElement { element } => write!(out, "there is no element `{element}`"),
+            Self::Root => write!(out, "the document must have the required root, and only that"),
+            Self::UndeclaredElement { element } => {
+                write!(out, "the element `{element}` is not declared")
+            }
             Self::Child { element, child } => match child.as_str() {
                 "#text" => write!(out, "`{element}` may not contain text"),
                 "#comment" => write!(out, "`{element}` may not contain a comment"),

@@ -44,7 +44,7 @@ fn each_rule_is_named_with_its_node() {
         ("<end><!----></end>", "/end/comment(): `end` may not contain a comment"),
         (
             "<list><new x=''><list/></new></list>",
-            "/list/new: there is no element `new`; /list/new/list: `list` lacks a required child",
+            "/list/new: the element `new` is not declared; /list/new/list: `list` lacks a required child",
         ),
         ("<end xmlns:p='u'/>", "/end: `end` may not have the attribute `xmlns:p`"),
         ("<any/>", "/any: `any` must have the attribute `need`"),
@@ -62,7 +62,7 @@ fn each_rule_is_named_with_its_node() {
             "<list><item id='a'/><item id='a'/></list>",
             "/list/item[2]/@id: the attribute `id` of `item` must identify one element",
         ),
-        ("<!DOCTYPE list><end/>", "/end: the document must consist of the root element"),
+        ("<!DOCTYPE list><end/>", "/end: the document must have the required root, and only that"),
     ] {
         assert_eq!(faults(document, None), expected);
     }
