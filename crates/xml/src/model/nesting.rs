@@ -2,14 +2,15 @@
 //!
 //! It does exactly if, with all but elements erased from its output, it is equivalent to the
 //! transducer that erases them from the input. Most states then write nothing and most symbols have
-//! the same rules, so both are first made small.
+//! the same rules, so both are first made small. The answer seldom rests on all of the schema, so
+//! coarser ones are tried first.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use treeshape_automata::Automaton;
+use treeshape_decide::Unknown;
 use treeshape_decide::compare::functions_agree;
-use treeshape_decide::{Unknown, Verdict};
 use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Rule, Stage, State};
 use treeshape_tree::raw::{Few, Forest, Interner, Map, Node, Set};
@@ -22,6 +23,9 @@ use super::transducer::{Model, child};
 
 /// The output symbols that remain.
 const SYMBOLS: [(&str, usize); 3] = [(END, 0), ("element", 2), ("fragment", 2)];
+
+/// A coarse domain tells lists apart by their first nodes, up to this depth.
+const COARSE_DOMAINS: usize = 3;
 
 /// What is left of an input symbol: whether it is the root, whether it has lists, its rank, and its rules.
 type Class = (bool, bool, usize, Vec<(State, Node)>);
@@ -37,18 +41,48 @@ pub(crate) fn counterexamples(
     let keeps = |symbol: Symbol, at| erased.reads(erased.class_of[symbol.index()], at);
     let domain = model.domain.relabeled(name, keeps, budget)?;
     tracing::debug!(symbols = erased.classes.len(), transitions = domain.transitions().len());
-    let (mut left, mut right) =
-        (vec![erased.stage(domain.alphabet())], [erased.eraser(domain.alphabet())]);
-    left[0].restrict(&domain, budget)?;
-    right[0].restrict(&domain, budget)?;
-    let has_fragments = left[0].mentioned_output().find(SYMBOLS[2].0, 2).is_some();
-    left.extend(has_fragments.then(flattening));
-    let verdict = match left[0].kind() {
-        Kind::Mtt => functions_agree([&left, &right], budget)?,
-        _ => treeshape_normalize::equivalence(&left[..], &right[..], budget)?,
-    };
-    let Verdict::Fails(difference) = verdict else { return Ok(None) };
-    Ok(Some(erased.inputs_like(&difference.input, budget)?))
+    let mut blocks = vec![0; domain.states().len()];
+    for _ in 0..COARSE_DOMAINS {
+        blocks = refined(&domain, &blocks);
+        let coarse = quotient(&domain, &blocks, budget)?;
+        if coarse.transitions().len() * 2 > domain.transitions().len() {
+            break;
+        }
+        match erased.difference(&coarse, budget) {
+            Ok(None) => return Ok(None),
+            Err(Unknown::Limit(limit @ (Limit::Time(_) | Limit::Memory(_) | Limit::Cancelled))) => {
+                return Err(limit.into());
+            }
+            _ => {}
+        }
+    }
+    Ok(erased
+        .difference(&domain, budget)?
+        .map(|input| erased.inputs_like(&input, budget))
+        .transpose()?)
+}
+
+/// The blocks of states that have transitions with the same symbols from the same earlier blocks.
+fn refined(automaton: &Automaton, blocks: &[usize]) -> Vec<usize> {
+    let mut moves = vec![BTreeSet::new(); blocks.len()];
+    for rule in automaton.transitions() {
+        let children: Few<_> = rule.children.iter().map(|it| blocks[it.index()]).collect();
+        moves[rule.target.index()].insert((rule.symbol, children));
+    }
+    let mut numbers = Interner::default();
+    moves.into_iter().map(|moves| numbers.intern(moves)).collect()
+}
+
+/// The automaton with one state for each block, which accepts at least the same trees.
+fn quotient(automaton: &Automaton, blocks: &[usize], budget: &Budget) -> Result<Automaton, Limit> {
+    let mut merged = Automaton::new(automaton.alphabet().clone());
+    let states = blocks.iter().map(|block| merged.add_state(&format!("b{block}"))).collect_vec();
+    automaton.final_states().for_each(|it| merged.set_final(states[it.index()], true));
+    for rule in automaton.transitions() {
+        let children: Few<_> = rule.children.iter().map(|it| states[it.index()]).collect();
+        merged.add_transition(rule.symbol, &children, states[rule.target.index()]);
+    }
+    merged.drop_repeats(budget).map(|()| merged)
 }
 
 struct Erased<'a> {
@@ -112,6 +146,22 @@ impl<'a> Erased<'a> {
         });
         let class_of = class_of.collect();
         Ok(Self { model, terms, classes, class_of, has_choices })
+    }
+
+    /// A tree of a domain on which the two transducers differ. If the domain has trees that the model
+    /// has no rules for, only `None` means anything.
+    fn difference(&self, domain: &Automaton, budget: &Budget) -> Result<Option<Tree>, Unknown> {
+        let (mut left, mut right) =
+            (vec![self.stage(domain.alphabet())], [self.eraser(domain.alphabet())]);
+        left[0].restrict(domain, budget)?;
+        right[0].restrict(domain, budget)?;
+        let has_fragments = left[0].mentioned_output().find(SYMBOLS[2].0, 2).is_some();
+        left.extend(has_fragments.then(flattening));
+        let verdict = match left[0].kind() {
+            Kind::Mtt => functions_agree([&left, &right], budget)?,
+            _ => treeshape_normalize::equivalence(&left[..], &right[..], budget)?,
+        };
+        Ok(verdict.witness().map(|difference| difference.input))
     }
 
     /// Whether either transducer reads a child of the symbols of a class.

@@ -1,17 +1,21 @@
 //! Tests on one string.
 //!
-//! Membership in a set of [`Strings`] is exact. Any other test is an expression in which `.` is the
-//! string: it is exact on literals, and undecided on a whole class.
+//! Membership in a set of [`Strings`] and comparison with a number are exact. Any other test is an
+//! expression in which `.` is the string: it is exact on literals, and undecided on a whole class.
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::strings::{Class, Strings};
-use crate::xpath::ast::{Comparison, Expr, Function};
-use crate::xpath::scalar::{Scalar, calculate, call, compare};
+use crate::xpath::ast::{Comparison, Expr, Function, Number};
+use crate::xpath::scalar::{Scalar, calculate, call, compare, read_number};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum StringTest {
     Among(Strings),
+    /// The string, as a number, is on the left.
+    Compared(Comparison, Number),
     Computed(Expr),
 }
 
@@ -25,7 +29,25 @@ impl StringTest {
             _ => nonempty(expr).or_else(|| nonempty(length(expr)?)).map(|set| (set, false)),
         };
         let exact = exact.map(|(set, is_negated)| (Self::Among(set), is_negated));
-        exact.unwrap_or_else(|| (Self::Computed(expr.clone()), false))
+        exact.unwrap_or_else(|| {
+            (Self::of_numbers(expr).unwrap_or(Self::Computed(expr.clone())), false)
+        })
+    }
+
+    fn of_numbers(expr: &Expr) -> Option<Self> {
+        let Expr::Compare(how, left, right) = expr else { return None };
+        let compared = |how, left: &Expr, right: &Expr| {
+            let is_converted = *left == Expr::Call(Function::Number, vec![Expr::CONTEXT]);
+            let is_numeric =
+                is_converted || !matches!(how, Comparison::Equal | Comparison::NotEqual);
+            let bound = match right {
+                Expr::Number(bound) => *bound,
+                Expr::Literal(text) if is_numeric => Number(read_number(text)),
+                _ => return None,
+            };
+            (is_converted || *left == Expr::CONTEXT).then_some(Self::Compared(how, bound))
+        };
+        compared(*how, left, right).or_else(|| compared(how.mirrored(), right, left))
     }
 
     fn of_comparison(how: Comparison, left: &Expr, right: &Expr) -> Option<(Strings, bool)> {
@@ -50,15 +72,10 @@ impl StringTest {
     pub(crate) fn holds(&self, text: &str) -> bool {
         match self {
             Self::Among(set) => set.contains(text),
+            Self::Compared(how, bound) => {
+                compare(*how, &read_number(text).into(), &Scalar::Number(*bound))
+            }
             Self::Computed(expr) => evaluate(expr, text).is_some_and(|value| value.boolean()),
-        }
-    }
-
-    /// The result on the members of a class that the test does not mention.
-    pub(crate) fn on_class(&self, class: Class) -> Option<bool> {
-        match self {
-            Self::Among(set) => Some(set.has_class(class)),
-            Self::Computed(_) => None,
         }
     }
 
@@ -67,20 +84,21 @@ impl StringTest {
         match self {
             Self::Among(set) if strings.is_subset(set) => Some(true),
             Self::Among(set) => strings.is_disjoint(set).then_some(false),
-            Self::Computed(_) if strings.is_finite() => {
-                let passed = strings.literals().filter(|text| self.holds(text)).count();
-                (passed == 0 || passed == strings.literals().len()).then_some(passed > 0)
+            Self::Computed(_) if !strings.is_finite() => None,
+            _ if strings.has_class(Class::Token) || strings.has_class(Class::Other) => None,
+            _ => {
+                // The other classes hold no number.
+                let texts =
+                    strings.literals().map(|it| &**it).chain((!strings.is_finite()).then_some("x"));
+                texts.map(|text| self.holds(text)).all_equal_value().ok()
             }
-            Self::Computed(_) => None,
         }
     }
 
-    /// The strings that the test mentions. For a computed test, those that may be on its edge.
-    pub(crate) fn mentioned(&self) -> Vec<Arc<str>> {
-        let (mut todo, mut found) = match self {
-            Self::Among(set) => return set.literals().cloned().collect(),
-            Self::Computed(expr) => (vec![expr], Vec::<String>::new()),
-        };
+    /// Strings that may be on the edge of a computed test.
+    pub(crate) fn guesses(&self) -> Vec<Arc<str>> {
+        let Self::Computed(expr) = self else { return Vec::new() };
+        let (mut todo, mut found) = (vec![expr], Vec::<String>::new());
         while let Some(expr) = todo.pop() {
             match expr {
                 Expr::Literal(text) => {

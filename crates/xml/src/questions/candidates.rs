@@ -19,9 +19,9 @@ use crate::model::transducer::Model;
 
 /// The models that are tried, as long as one has only spurious witnesses and the next would differ.
 pub(super) const PRECISIONS: [Precision; 3] = [
-    Precision { cases: 256, values: 64, follows_all: false },
-    Precision { cases: 256, values: 64, follows_all: true },
-    Precision { cases: 4096, values: 512, follows_all: true },
+    Precision { cases: 256, values: 64, follows_all: false, spells: false },
+    Precision { cases: 256, values: 64, follows_all: true, spells: false },
+    Precision { cases: 4096, values: 512, follows_all: true, spells: true },
 ];
 /// So many random documents are tried for a model whose small ones will not do.
 const RANDOM_DOCUMENTS: usize = 2_000;
@@ -49,13 +49,25 @@ pub(super) struct Candidates<'a> {
     tried: Set<String>,
     /// The first valid document of the current model that was good for nothing.
     spurious: Option<Document>,
+    /// Whether the model fails on the trees that are being tried.
+    pub(super) is_failing: bool,
     /// Whether one was only invalid for its IDs.
-    pub(super) met_dangling: bool,
+    met_dangling: bool,
+    /// Whether it pays to look beyond the small trees, since the next model is dear or the same.
+    pub(super) is_thorough: bool,
 }
 
 impl<'a> Candidates<'a> {
     pub(super) fn new(reading: Reading<'a>, budget: &'a Budget) -> Self {
-        Self { reading, budget, tried: Set::default(), spurious: None, met_dangling: false }
+        Self {
+            reading,
+            budget,
+            tried: Set::default(),
+            spurious: None,
+            is_failing: false,
+            met_dangling: false,
+            is_thorough: true,
+        }
     }
 
     /// Tries the lightest trees through the transitions of an automaton, in the order of their ranks,
@@ -134,7 +146,9 @@ impl<'a> Candidates<'a> {
     ) -> Result<Use, Limit> {
         let text =
             domain.document((&cover.forest, tree), filling, self.reading.reader.is_some())?;
-        let document = Document::parse(&text).ok().filter(|_| self.tried.insert(text));
+        let is_wanted = !self.tried.contains(&text) || self.is_failing && self.spurious.is_none();
+        let document = is_wanted.then(|| Document::parse(&text).ok()).flatten();
+        self.tried.insert(text);
         let Some(document) = document else { return Ok(Use::Nothing) };
         let faults = self.reading.dtd.validate(&document, Some(self.reading.root));
         if !faults.is_empty() {
@@ -142,7 +156,7 @@ impl<'a> Candidates<'a> {
             return Ok(Use::Nothing);
         }
         let worth = judge.judge(&document)?;
-        if worth == Use::Nothing {
+        if worth == Use::Nothing && self.is_failing {
             self.spurious.get_or_insert(document);
         }
         Ok(worth)
@@ -156,9 +170,14 @@ impl<'a> Candidates<'a> {
         mut settle: impl FnMut(&mut Self, &Model) -> Result<ControlFlow<()>, Unknown>,
     ) -> Result<(), Unknown> {
         let (mut is_anchored, mut slack) = (false, Slack::default());
-        for precision in PRECISIONS {
+        for (round, precision) in PRECISIONS.into_iter().enumerate() {
+            self.spurious = None;
+            if round == 1 && !slack.is_coarse {
+                continue;
+            }
             tracing::info!(?precision, "building a model");
             let mut program = compile(question, precision, self.budget)?;
+            self.is_thorough = round > 0 || !program.slack.is_coarse;
             loop {
                 let model = Model::new(&mut program, is_anchored, self.budget)?;
                 if settle(self, &model)?.is_break() {
@@ -169,7 +188,7 @@ impl<'a> Candidates<'a> {
                 is_anchored = true;
             }
             slack = program.slack;
-            if !slack.is_coarse {
+            if !slack.is_coarse && !program.marks.logic.could_spell {
                 break;
             }
         }

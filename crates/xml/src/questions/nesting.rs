@@ -35,7 +35,8 @@ pub(super) fn nesting_preservation(
                     ControlFlow::Continue(())
                 }
             };
-            // The lightest document for each symbol is a cheap first look.
+            // Some light documents are a cheap first look.
+            candidates.is_failing = false;
             let (inputs, range) =
                 ((&model.domain.automaton, &model.domain), Range { schema: None, value_types });
             if candidates.small(inputs, |_, _| 0, PATIENCE / 4, &mut judge)? == Some(Use::Enough) {

@@ -76,6 +76,7 @@ pub(super) fn search(
         |state, symbol| faults.transitions(state, symbol),
         budget,
     )?;
+    candidates.is_failing = true;
     // Once one fault is known, others are worth looking for everywhere.
     let mut instalments = INSTALMENTS[if excused.is_empty() { 0 } else { 2 }..].iter().peekable();
     while let Some(&transitions) = instalments.next() {
@@ -89,6 +90,7 @@ pub(super) fn search(
         match candidates.small((&automaton, &model.domain), rank, PATIENCE, judge)? {
             None if is_whole => return Ok(None),
             None | Some(Use::Nothing) if !is_whole && instalments.peek().is_some() => {}
+            None | Some(Use::Nothing) if !candidates.is_thorough => break,
             None | Some(Use::Nothing) => {
                 let worth = candidates.random((&automaton, &model.domain), judge)?;
                 return if worth == Use::Nothing {
@@ -110,6 +112,7 @@ pub(super) fn anywhere(
     judge: &mut dyn Judge,
 ) -> Result<Use, Limit> {
     let inputs = (&model.domain.automaton, &model.domain);
+    candidates.is_failing = false;
     match candidates.small(inputs, |_, _| 0, 5 * PATIENCE, judge)? {
         None | Some(Use::Nothing) => candidates.random(inputs, judge),
         Some(worth) => Ok(worth),

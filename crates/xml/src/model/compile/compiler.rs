@@ -34,6 +34,8 @@ pub(crate) struct Precision {
     pub(crate) values: usize,
     /// Whether a condition is followed even if its branches select no other node.
     pub(crate) follows_all: bool,
+    /// Whether the text below an element is compared with literals piece by piece.
+    pub(crate) spells: bool,
 }
 
 /// Why a rule was not finished.

@@ -39,7 +39,9 @@ pub(crate) fn compile<'a>(
     let _span = tracing::info_span!("compile").entered();
     let mut needs = Needs::default();
     loop {
-        let logic = Logic::new(Grammar::new(question.domain, &needs.unordered, budget)?, budget);
+        let mut logic =
+            Logic::new(Grammar::new(question.domain, &needs.unordered, budget)?, budget);
+        logic.spells = precision.spells;
         let mut pass = Pass {
             compiler: Compiler::new(question, precision, logic, needs.clone()),
             found: Found::default(),

@@ -9,6 +9,7 @@ mod formula;
 mod possible;
 mod reach;
 mod terms;
+mod text;
 mod unfold;
 mod values;
 

@@ -57,6 +57,8 @@ pub(crate) enum PropertyTerm {
     Value(Facet, Arc<StringTest>),
     /// The result of a test on a value that the model does not hold.
     Hidden(Property),
+    /// The text in the node and its later siblings is this string, which is not empty.
+    Spells(Arc<str>),
     Exists(Walk),
 }
 

@@ -11,8 +11,6 @@ use super::formula::{Atom, Formula, Formulas};
 use super::terms::{Direction, Facet, Property, PropertyTerm, Terms, Walk, WalkTerm, grow};
 use crate::document::NodeKind;
 use crate::model::grammar::{Grammar, NodeType};
-use crate::model::string_test::StringTest;
-use crate::model::strings::{Class, Strings};
 
 /// If the formula holds, a walk goes on with another from the neighbour in a direction. At
 /// [`Direction::Here`], it selects the node itself.
@@ -23,6 +21,10 @@ pub(crate) struct Logic<'a> {
     pub(crate) grammar: Rc<Grammar>,
     pub(crate) terms: Terms,
     pub(crate) formulas: Formulas<'a>,
+    /// Whether the text below an element is compared with short literals piece by piece.
+    pub(crate) spells: bool,
+    /// Whether that would have made a difference.
+    pub(crate) could_spell: bool,
     unfolded: Map<(Property, NodeType), Formula>,
     branches: Map<(Walk, NodeType), Rc<[Branch]>>,
     demands: Map<(Formula, NodeType), Formula>,
@@ -32,7 +34,16 @@ impl<'a> Logic<'a> {
     pub(crate) fn new(grammar: Grammar, budget: &'a Budget) -> Self {
         let (terms, unfolded, branches, demands) = Default::default();
         let (grammar, formulas) = (Rc::new(grammar), Formulas::new(budget));
-        Self { grammar, terms, formulas, unfolded, branches, demands }
+        Self {
+            grammar,
+            terms,
+            formulas,
+            spells: false,
+            could_spell: false,
+            unfolded,
+            branches,
+            demands,
+        }
     }
 
     /// The string of a node that its type fixes.
@@ -69,7 +80,7 @@ impl<'a> Logic<'a> {
             })),
             PropertyTerm::OfType(types) => Some(types.binary_search(&node).is_ok()),
             PropertyTerm::Value(facet, test) => self.fixed(*facet, node).map(|it| test.holds(&it)),
-            PropertyTerm::Hidden(_) => None,
+            PropertyTerm::Hidden(_) | PropertyTerm::Spells(_) => None,
             PropertyTerm::Exists(walk) => match self.terms.of_walk(*walk) {
                 WalkTerm::If(first, _) => self.glance(*first, node).filter(|holds| !holds),
                 _ => None,
@@ -94,6 +105,7 @@ impl<'a> Logic<'a> {
                 self.formulas.not(inner)
             }
             PropertyTerm::Value(facet, test) => self.value(property, facet, &test, node),
+            PropertyTerm::Spells(text) => self.spells(&text, node),
             PropertyTerm::Exists(walk) => {
                 self.branches(walk, node).iter().fold(Formula::FALSE, |any, &(guard, to, next)| {
                     let there = self.terms.exists(next);
@@ -127,7 +139,12 @@ impl<'a> Logic<'a> {
         self.formulas.given(demand, |_| Some(false)) == Formula::TRUE
     }
 
-    fn neighbour(&mut self, node: NodeType, to: Direction, property: Property) -> Formula {
+    pub(super) fn neighbour(
+        &mut self,
+        node: NodeType,
+        to: Direction,
+        property: Property,
+    ) -> Formula {
         if to == Direction::Here || property == Property::FALSE {
             return (property == Property::TRUE).into();
         }
@@ -138,36 +155,6 @@ impl<'a> Logic<'a> {
             return same.into();
         }
         self.formulas.atom(Atom(to, property))
-    }
-
-    /// A test on a string that the type does not fix. The text below an element is known to be empty
-    /// or blank from its descendants. If it is neither, it counts as a value of the element's own.
-    fn value(&mut self, own: Property, facet: Facet, test: &StringTest, node: NodeType) -> Formula {
-        let (grammar, hidden) =
-            (self.grammar.clone(), self.terms.property(PropertyTerm::Hidden(own)));
-        let description = grammar.describe(node);
-        let mut on = |values: &Strings, otherwise| match test.on(values) {
-            Some(same) => same.into(),
-            None => self.formulas.atom(Atom(Direction::Here, otherwise)),
-        };
-        if description.is(NodeKind::Instruction) && facet == Facet::Text {
-            return on(&Strings::any(), hidden);
-        } else if !description.has_lists() {
-            return on(&description.values, own);
-        }
-        let visible = on(&description.values, own);
-        let blank = on(&Strings::of_classes(&[Class::Blank]), hidden);
-        let is_visible = self.terms.value(Facet::Text, StringTest::Among(Strings::visible()));
-        let [has_text, has_visible] = [Property::TRUE, is_visible].map(|property| {
-            let text = self.terms.kind(NodeKind::Text);
-            let text = self.terms.all([text, property]);
-            let all = self.terms.descendants(Walk::HERE);
-            let texts = self.terms.filtered(all, text);
-            let exists = self.terms.exists(texts);
-            self.unfold(exists, node)
-        });
-        let otherwise = self.formulas.choose(has_text, blank, test.holds("").into());
-        self.formulas.choose(has_visible, visible, otherwise)
     }
 
     /// How a walk goes on from a node of a type.
