@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::workspace::{cargo, none_of, read, run};
 
 /// Each crate may depend only on those before it, in its tests too.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "treeshape-tree",
     "treeshape-automata",
     "treeshape-rules",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 12] = [
     "treeshape-xml",
     "treeshape-formats",
     "treeshape-cli",
+    "treeshape-python",
     "xtask",
 ];
 

@@ -4,6 +4,7 @@ mod bench;
 mod fixtures;
 mod layers;
 mod manual;
+mod python;
 mod snapshots;
 mod verify;
 mod workload;
@@ -23,7 +24,7 @@ enum Task {
         /// The checks to run
         only: Vec<verify::Check>,
     },
-    /// Write the snapshots, and the output shown in the manual, anew
+    /// Write the snapshots, and the output shown in the manual and the notebook, anew
     Snapshots {
         /// Only the manual, which needs no tests to be run
         #[arg(long)]
@@ -31,6 +32,8 @@ enum Task {
     },
     /// Measure the release build, and print the tables of docs/performance.md
     Bench(bench::Options),
+    /// Measure how much longer checks take from Python than from Rust
+    BenchPython,
     /// Print an input of the benchmarks
     Workload {
         /// Its family
@@ -50,8 +53,11 @@ fn run(task: Task) -> anyhow::Result<()> {
     match task {
         Task::Verify { only } => verify::run(&only),
         Task::Snapshots { manual: true } => manual::update(),
-        Task::Snapshots { manual: false } => snapshots::update().and_then(|()| manual::update()),
+        Task::Snapshots { manual: false } => {
+            snapshots::update().and_then(|()| manual::update()).and_then(|()| python::update())
+        }
         Task::Bench(options) => bench::run(options),
+        Task::BenchPython => python::bench(),
         Task::Workload { name, size } => {
             let mut out = BufWriter::new(std::io::stdout().lock());
             Ok(name.write(size, &mut out).and_then(|()| out.flush())?)

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use crate::workspace::{cargo, run as execute};
-use crate::{fixtures, layers, manual, snapshots};
+use crate::{fixtures, layers, manual, python, snapshots};
 
 /// The options with which tests and the binary are built, so that they share one build.
 pub(crate) const EVERYTHING: &str = "--workspace --all-features --locked";
@@ -27,6 +27,8 @@ pub(crate) enum Check {
     Manual,
     /// The documentation builds without a warning
     Docs,
+    /// The Python package passes ruff, mypy, stubtest and its tests
+    Python,
 }
 
 impl Check {
@@ -44,7 +46,13 @@ impl Check {
                 let mut doc = cargo(&format!("doc --quiet {EVERYTHING} --no-deps"));
                 execute(doc.env("RUSTDOCFLAGS", "-D warnings"))
             }
+            Self::Python => python::check(),
         }
+    }
+
+    /// Why it is skipped on this machine, if it is.
+    fn excuse(self) -> Option<&'static str> {
+        (self == Self::Python).then(python::excuse)?
     }
 }
 
@@ -53,6 +61,10 @@ pub(crate) fn run(only: &[Check]) -> Result<()> {
     let mut failed = Vec::new();
     for check in Check::value_variants().iter().filter(|it| only.is_empty() || only.contains(it)) {
         let (name, start) = (format!("{check:?}").to_lowercase(), Instant::now());
+        if let Some(excuse) = check.excuse() {
+            eprintln!("{name}: skipped, because {excuse}");
+            continue;
+        }
         match check.run() {
             Ok(()) => eprintln!("{name}: ok in {:.1} s", start.elapsed().as_secs_f64()),
             Err(error) => {

@@ -1,5 +1,6 @@
 //! The workspace's files, and running cargo in it.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -15,8 +16,14 @@ pub(crate) fn root() -> PathBuf {
 
 /// Cargo with these arguments, which are separated by spaces.
 pub(crate) fn cargo(arguments: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.args(arguments.split(' ')).current_dir(root());
+    let mut cargo = command(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.args(arguments.split(' ')).current_dir(root());
+    cargo
+}
+
+/// A program that is cargo, or may start it.
+pub(crate) fn command(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
     // What `cargo run` set for this program would make the build scripts of others run again.
     let inherited = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
     for name in inherited
@@ -51,13 +58,17 @@ fn shown(command: &Command) -> String {
         .join(" ")
 }
 
+/// Builds with these options of cargo, and gives its messages about what it made.
+pub(crate) fn artifacts(options: &str) -> Result<Vec<Value>> {
+    let build = format!("build --quiet --message-format json-render-diagnostics {options}");
+    let messages = read(&mut cargo(&build))?;
+    Ok(messages.lines().filter_map(|line| serde_json::from_str(line).ok()).collect())
+}
+
 /// Builds the `treeshape` binary with these options of cargo, and gives its path.
 pub(crate) fn binary(options: &str) -> Result<PathBuf> {
-    let build =
-        format!("build --quiet --bin treeshape --message-format json-render-diagnostics {options}");
-    let messages = read(&mut cargo(&build))?;
-    let mut messages = messages.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
-    let path = messages.find_map(|message| message["executable"].as_str().map(PathBuf::from));
+    let built = artifacts(&format!("--bin treeshape {options}"))?;
+    let path = built.iter().find_map(|message| message["executable"].as_str().map(PathBuf::from));
     path.context("cargo built no binary")
 }
 
