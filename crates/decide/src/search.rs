@@ -6,6 +6,8 @@
 use std::slice;
 
 use itertools::Itertools;
+use treeshape_automata::Automaton;
+use treeshape_automata::engine::Subsets;
 use treeshape_mtt::evaluate::{output_size, outputs};
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
@@ -125,6 +127,31 @@ pub(crate) fn shape_witness_on(
     let small = ways.iter().map(|way| shape_witness(stages, way, budget));
     let large = too_large.into_iter().map(|way| last_mtt_witness(stages, way, budget));
     small.chain(large).find_map(Result::transpose).transpose()
+}
+
+/// An input and the tree after each stage, of which an automaton rejects the last.
+pub(crate) fn search_rejected(
+    stages: &[Stage],
+    allowed: &Automaton,
+    budget: &Budget,
+) -> Result<Option<Vec<Tree>>, Limit> {
+    /// Larger inputs are left to the exact procedure, which is mostly quick.
+    const MOST_READ: u64 = 8;
+    if !pays(Effort::FirstLook, stages) {
+        return Ok(None);
+    }
+    let mut subsets = Subsets::new(allowed);
+    search("type checking", &[stages], Effort::FirstLook, budget, |input| {
+        if input.size() > MOST_READ {
+            return Ok(None);
+        }
+        for way in Ways::new(stages, input, budget)?.ways {
+            if !subsets.accepts_tree(&way[stages.len()], budget)? {
+                return Ok(Some(way));
+            }
+        }
+        Ok(None)
+    })
 }
 
 /// An input with two outputs.

@@ -53,6 +53,15 @@ impl Source for TopDown {
     }
 }
 
+/// Pairs of states that may accept a common tree. No other two do.
+pub(super) struct Overlaps(Set<(u32, u32)>);
+
+impl Overlaps {
+    pub(super) fn has(&self, one: u32, other: u32) -> bool {
+        one == other || one.min(other) == ANY || self.0.contains(&(one.min(other), one.max(other)))
+    }
+}
+
 /// A set of trees, and the transitions that have been asked for so far.
 pub(crate) struct Language<'a> {
     alphabet: Alphabet,
@@ -157,6 +166,35 @@ impl<'a> Language<'a> {
             let height = depth.saturating_add(self.source.height(state));
             self.frontier.push(Reverse((height, depth, state)));
         }
+    }
+
+    /// The pairs of states that accept a common tree, if the language has at most so many
+    /// transitions and they are easy to compute.
+    pub(super) fn overlaps(
+        &mut self,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Option<Overlaps>, Limit> {
+        if Allowance::attempt(most as u64, budget, |turn| self.explore(most, turn))? != Some(true) {
+            return Ok(None);
+        }
+        let numbered = self.heads.iter().enumerate().map(|(number, head)| (head.1.index(), number));
+        let by_symbol = Lists::grouped(self.alphabet.len(), numbered);
+        let (mut found, mut before) = (Overlaps(Set::default()), None);
+        while before.replace(found.0.len()) != Some(found.0.len()) {
+            // Exploring starts at the root, so trees come together sooner backwards.
+            for (&one, &other) in
+                by_symbol.iter().flat_map(|it| it.iter().rev().tuple_combinations())
+            {
+                budget.check()?;
+                let mut children = self.children[one].iter().zip(&self.children[other]);
+                if children.all(|(&one, &other)| found.has(one, other)) {
+                    let (one, other) = (self.heads[one].0, self.heads[other].0);
+                    found.0.insert((one.min(other), one.max(other)));
+                }
+            }
+        }
+        Ok(Some(found))
     }
 
     /// The automaton of the known transitions, not trimmed. It accepts a part of the set, and the

@@ -3,6 +3,9 @@
 #[allow(dead_code, reason = "the other tests use the rest")]
 #[path = "../../tests/it/typecheck/random.rs"]
 mod random;
+#[allow(dead_code, reason = "the other tests use the rest")]
+#[path = "../../../mtt/tests/it/support/choices.rs"]
+mod with_choices;
 
 use fastrand::Rng;
 use treeshape_automata::Automaton;
@@ -39,12 +42,15 @@ fn from_the_leaves(stage: &Stage, wanted: &Automaton, budget: &Budget) -> Option
 #[test]
 fn both_constructions_give_the_preimage_for_every_kind() {
     let budget = &Budget::default();
-    for kind in ["top", "bottom-up", "mtt"] {
+    for kind in ["top", "bottom-up", "mtt", "io-mtt", "oi-mtt"] {
         let mut compared = 0;
-        for seed in 0..90 {
+        let seeds = if kind.ends_with("-mtt") { 36 } else { 90 };
+        for seed in 0..seeds {
             let mut rng = Rng::with_seed(seed);
-            let mut transducer =
-                random::pipeline(&random::stage(&mut rng, kind, seed % 5 == 0, true));
+            let mut transducer = random::pipeline(&match kind.ends_with("-mtt") {
+                true => with_choices::small(&mut rng, kind),
+                false => random::stage(&mut rng, kind, seed % 5 == 0, true),
+            });
             let mut wanted = random::random_automaton(&mut rng);
             if seed % 2 == 0 {
                 wanted = wanted.complement(budget).unwrap();
@@ -70,6 +76,6 @@ fn both_constructions_give_the_preimage_for_every_kind() {
                 compared += usize::from(!one.emptiness(budget).unwrap().holds());
             }
         }
-        assert!(compared >= 25, "{kind}: {compared}");
+        assert!(compared >= 25 * seeds as usize / 90, "{kind}: {compared}");
     }
 }

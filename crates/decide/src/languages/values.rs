@@ -65,7 +65,7 @@ impl<'a> Values<'a> {
 
     /// For each argument, the values of which a call gets one. `None` if it gets them as they are.
     pub(super) fn picks(&mut self, arguments: &[u32]) -> Option<Few<Few<u32>>> {
-        let sets = self.sets.as_mut()?;
+        let sets = self.sets.as_mut().filter(|_| !arguments.is_empty())?;
         let each = |&value: &u32| {
             let classes = Few::from(&sets[value as usize]);
             classes.into_iter().map(|class| to_u32(sets.intern(&[class]))).collect()

@@ -23,6 +23,7 @@ use self::rejected::rejected;
 use crate::languages::{Language, find_input, range, reduced};
 use crate::procedure::{instantiated, log_choice};
 use crate::replay::{first_output, replayed};
+use crate::search::search_rejected;
 use crate::unknown::Unknown;
 
 /// An input with an output that the automaton does not accept.
@@ -62,6 +63,11 @@ fn violation(
         log_choice("type checking", "inclusion of the range", "every stage is linear");
         let output = range(stages, budget)?.is_subset_of(allowed, budget)?.witness();
         return Ok(output.map(|output| run_to(stages, &output, budget)).transpose()?);
+    }
+    if stages.iter().any(|stage| stage.kind().is_macro_with_choices())
+        && let Some(trees) = search_rejected(stages, allowed, budget)?
+    {
+        return Ok(Some(trees));
     }
     let bad = rejected(&allowed.over(stages[stages.len() - 1].output()), budget)?;
     if linear == 0 || !stages[0].is_restricted() {

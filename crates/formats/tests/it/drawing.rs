@@ -28,6 +28,15 @@ fn latex() {
 }
 
 #[test]
+fn the_order_of_evaluation_is_shown() {
+    for (kind, order) in [("io-mtt", "inside-out"), ("oi-mtt", "outside-in")] {
+        let mtt = object(format!("kind {kind}\nq(a(x)) -> r(x, e)\nr(e, y) -> y\nr(e, y) -> d"));
+        assert!(text(&mtt, Format::Dot).contains(&format!("label=\"{kind}\"")));
+        assert!(text(&mtt, Format::Latex).contains(order));
+    }
+}
+
+#[test]
 fn a_huge_tree_is_shared_cut_or_refused() {
     let perfect = (0..40).fold(tree("e"), |below, _| Tree::new("f", &[below.clone(), below]));
     let trees = Object::Trees(vec![perfect.clone()]);

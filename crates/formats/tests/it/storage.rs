@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use treeshape_decide::Decide;
 use treeshape_formats::{Format, Object};
-use treeshape_mtt::{Mtt, Pipeline};
+use treeshape_mtt::{IoMtt, Mtt, OiMtt, Pipeline};
 use treeshape_normalize::equivalence;
 use treeshape_top::{BottomUp, Relabeling, Top};
 use treeshape_tree::{Budget, Tree};
@@ -90,10 +90,14 @@ fn any_cut_or_flipped_bit_is_noticed() {
 }
 
 #[test]
-fn only_wildcards_and_axioms_need_version_2() {
-    for (source, version) in
-        [("q(e) -> e", 1), ("q\nq.x0: -> e", 2), ("s(@x) -> r(x, e)\nr(e, y) -> y", 2)]
-    {
+fn a_file_has_the_oldest_version_that_holds_it() {
+    for (source, version) in [
+        ("q(e) -> e", 1),
+        ("q\nq.x0: -> e", 2),
+        ("s(@x) -> r(x, e)\nr(e, y) -> y", 2),
+        ("kind io-mtt\nq(e) -> e", 3),
+        ("q(e) -> e\nkind oi-mtt\nq(e) -> e", 3),
+    ] {
         assert_eq!(bytes(&object(source), Format::Binary)[8], version, "{source}");
         assert!(
             text(&object(source), Format::Json)
@@ -105,9 +109,9 @@ fn only_wildcards_and_axioms_need_version_2() {
 #[test]
 fn a_newer_file_says_so() {
     let mut file = bytes(&object("e"), Format::Binary);
-    file[8] = 3;
-    assert!(error(file).contains("version 3, and needs a newer treeshape"));
-    assert!(error(r#"{"treeshape": 3, "forests": []}"#).contains("needs a newer treeshape"));
+    file[8] = 4;
+    assert!(error(file).contains("version 4, and needs a newer treeshape"));
+    assert!(error(r#"{"treeshape": 4, "forests": []}"#).contains("needs a newer treeshape"));
 }
 
 #[test]
@@ -165,6 +169,15 @@ fn each_public_type_has_serde() {
         up.shape_preservation(&budget).unwrap(),
     );
     assert_eq!(through_serde(&verdicts), verdicts);
+
+    let choosing: IoMtt =
+        "kind io-mtt\nq(a(x)) -> r(x, e)\nr(e, y) -> y\nr(e, y) -> d".parse().unwrap();
+    assert_eq!(through_serde(&choosing).to_string(), choosing.to_string());
+    assert_eq!(
+        through_serde(&OiMtt::from(mtt.clone())).to_string(),
+        mtt.to_string().replace("mtt", "oi-mtt")
+    );
+    assert!(serde_json::from_str::<OiMtt>(&serde_json::to_string(&choosing).unwrap()).is_err());
 
     let json = serde_json::to_string(&top).unwrap();
     assert!(serde_json::from_str::<BottomUp>(&json).is_err());

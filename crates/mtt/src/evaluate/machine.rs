@@ -10,7 +10,7 @@ use std::hash::Hash;
 
 use treeshape_rules::input::{Input, Place};
 use treeshape_rules::stage::{Label, Stage, State};
-use treeshape_tree::raw::{Few, Forest, Lists, Map, Node, to_u32};
+use treeshape_tree::raw::{Few, Forest, Lists, Map, Node, Set, to_u32};
 use treeshape_tree::{Budget, Limit, Symbol, Tree};
 
 use super::summary::{Call, Known, Shortcut, summarize};
@@ -67,6 +67,21 @@ pub fn output(stage: &Stage, input: &Tree, budget: &Budget) -> Result<Option<Tre
     let Some(reader) = Input::new(stage, input, budget)? else { return Ok(None) };
     let output = evaluate(&reader, (stage.roots()[0], input.root()), budget, |symbol, _| symbol)?;
     Ok(output.map(|(forest, root)| stage.output_tree(forest, root)))
+}
+
+/// Whether an `io-mtt` without choices finds a rule for every call on a tree, those in dropped
+/// arguments too. If so, it has the [`output`] of a plain mtt, and else none.
+pub(super) fn has_all_rules(stage: &Stage, input: &Tree, budget: &Budget) -> Result<bool, Limit> {
+    let Some(reader) = Input::new(stage, input, budget)? else { return Ok(false) };
+    let (mut todo, mut seen) = (vec![(stage.roots()[0], input.root())], Set::default());
+    while let Some((state, node)) = todo.pop() {
+        budget.check()?;
+        let Some((rule, place)) = reader.first_rule(state, node) else { return Ok(false) };
+        let calls = stage.calls(stage.rules()[rule].side);
+        let calls = calls.map(|(state, child)| (state, reader.child(place, child)));
+        todo.extend(calls.filter(|&call| seen.insert(call)));
+    }
+    Ok(true)
 }
 
 /// The output of a call without parameters, labelled by `label` from symbol and origin.

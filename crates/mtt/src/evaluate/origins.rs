@@ -9,8 +9,7 @@ use treeshape_rules::{Kind, Transducer};
 use treeshape_tree::raw::{Forest, Map, Node};
 use treeshape_tree::{Budget, Limit, Symbol, Tree};
 
-use super::machine::evaluate;
-use super::pipeline::outputs;
+use super::machine::{evaluate, has_all_rules};
 use crate::model::Mtt;
 use crate::pipeline::{Pipeline, PipelineError};
 use crate::plain::{has_choices, pre_order};
@@ -89,9 +88,7 @@ fn stage_without_origins(stages: &[Stage], budget: &Budget) -> Result<Option<usi
 }
 
 fn origins(stage: &Stage, input: &Tree, budget: &Budget) -> Result<Option<Origins>, Limit> {
-    // The machine is lazy, and would overlook a dropped argument without a value.
-    let alone = std::slice::from_ref(stage);
-    if stage.kind() == Kind::IoMtt && outputs(alone, input, budget).next().transpose()?.is_none() {
+    if stage.kind() == Kind::IoMtt && !has_all_rules(stage, input, budget)? {
         return Ok(None);
     }
     let Some(shared) = Input::new(stage, input, budget)? else { return Ok(None) };

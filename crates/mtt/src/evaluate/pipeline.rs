@@ -12,10 +12,10 @@ use treeshape_tree::raw::Set;
 use treeshape_tree::{Budget, Limit, Tree};
 
 use super::choices::Listing;
-use super::machine::output;
+use super::machine::{has_all_rules, output};
 use super::sets::outputs_as_a_set;
 use crate::Pipeline;
-use crate::plain::plainest_kind;
+use crate::plain::{has_choices, plainest_kind};
 
 /// So many alternatives between stages are tried for one output, before a stage is run as a set.
 const PATIENCE: usize = 32;
@@ -40,6 +40,12 @@ impl<'a> Source<'a> {
     fn new(stage: &'a Stage, tree: Tree, budget: &Budget) -> Result<Self, Limit> {
         Ok(match plainest_kind(stage, budget)? {
             Kind::Mtt => Self::One(output(stage, &tree, budget).transpose()),
+            Kind::IoMtt if !has_choices(stage, budget)? => {
+                match has_all_rules(stage, &tree, budget)? {
+                    true => Self::One(output(stage, &tree, budget).transpose()),
+                    false => Self::One(None),
+                }
+            }
             Kind::IoMtt | Kind::OiMtt => {
                 Self::Chosen(Listing::new(stage, tree.clone()).into(), tree)
             }

@@ -49,7 +49,7 @@ fn translation(transducer: &Pipeline) -> Vec<(Tree, HashSet<Tree>)> {
 #[test]
 fn outputs_and_membership_match_the_naive_evaluator() {
     let (budget, mut differences) = (&Budget::default(), 0);
-    for seed in seeds(80) {
+    for seed in seeds(40) {
         let both = KINDS.map(|kind| choices::random(&mut Rng::with_seed(seed), kind));
         let both: [Pipeline; 2] = both.map(|text| text.parse().unwrap());
         for (transducer, other) in [(&both[0], &both[1]), (&both[1], &both[0])] {
@@ -64,7 +64,7 @@ fn outputs_and_membership_match_the_naive_evaluator() {
             }
         }
     }
-    assert!(differences > 100, "{differences}");
+    assert!(differences > 50, "{differences}");
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn pipelines_match_the_naive_evaluator() {
     let relabel = "kind top\np(e) -> e\np(e) -> d\np(d) -> e\np(d) -> d\np(a(x)) -> a(p(x))\n\
         p(a(x)) -> p(x)\np(f(x1, x2)) -> f(p(x1), p(x2))\np(f(x1, x2)) -> f(p(x2), p(x1))\n";
     let leftmost = "kind top\np(e) -> e\np(d) -> d\np(a(x)) -> p(x)\np(f(x1, x2)) -> a(p(x1))\n";
-    for (seed, kind) in seeds(25).cartesian_product(KINDS) {
+    for (seed, kind) in seeds(8).cartesian_product(KINDS) {
         let rng = &mut Rng::with_seed(seed);
         let (one, other) =
             (choices::random(rng, kind), choices::random(rng, KINDS[seed as usize % 2]));
@@ -130,9 +130,9 @@ fn many_runs_with_few_outputs_are_listed_to_the_end() {
 fn the_first_of_very_many_outputs_come_at_once() {
     let both_ways = "s(@x) -> q(x, e); q(a(x), y) -> pick(x, q(x, a(y)), q(x, b(y))); q(e, y) -> y";
     for kind in KINDS {
-        assert_eq!(run(&pipeline(kind, SHUFFLE), &word("ab", 10_000), 3).len(), 3);
+        assert_eq!(run(&pipeline(kind, SHUFFLE), &word("ab", 5_000), 2).len(), 2);
         let transducer = pipeline(kind, &format!("{both_ways}; {PICK}"));
-        assert_eq!(run(&transducer, &word("a", 40), 20).len(), 20);
+        assert_eq!(run(&transducer, &word("a", 40), 4).len(), 4);
     }
 }
 

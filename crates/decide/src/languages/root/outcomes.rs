@@ -165,6 +165,9 @@ impl<'a> Outcomes<'a> {
         allowance: &Allowance<'_>,
     ) -> Result<(), Limit> {
         let _span = tracing::info_span!("outcomes of calls").entered();
+        if self.is_inside_out {
+            self.conjunctions.prepare(wanted, allowance.budget)?;
+        }
         loop {
             allowance.spend(std::mem::take(&mut self.unions))?;
             if self.done.0 < self.queries.len() {
@@ -283,14 +286,15 @@ impl<'a> Outcomes<'a> {
     }
 
     /// The arguments of a state that an outcome asks about, each with a state that must accept it.
-    fn arguments(&mut self, called: State, outcome: Outcome) -> Few<(u32, u32)> {
+    fn arguments(&self, called: State, outcome: Outcome) -> Few<(u32, u32)> {
         let conditions = &self.outcomes[outcome.index()];
         if !self.is_inside_out {
             return conditions.into();
         }
-        let states = |at: u32| conditions.iter().filter(move |it| it.0 == at).map(|it| it.1);
-        let parameters = 0..self.stage.ranks()[called.index()];
-        parameters.map(|at| (at, self.conjunctions.of(states(at)))).collect()
+        let mut all: Few<_> =
+            (0..self.stage.ranks()[called.index()]).map(|at| (at, EXISTS)).collect();
+        conditions.iter().for_each(|&(at, wanted)| all[at as usize].1 = wanted);
+        all
     }
 
     /// The query whether some direct subterms of a term are accepted, each from a state.
@@ -349,8 +353,9 @@ impl<'a> Outcomes<'a> {
                 let mut link = self.passed.start(other.index());
                 while let Some(partner) = self.passed.next(&mut link) {
                     budget.check()?;
-                    let union = self.union(outcome, self.fact(partner).1);
-                    self.add(to, union, own.max(self.height(partner)));
+                    if let Some(union) = self.union(outcome, self.fact(partner).1) {
+                        self.add(to, union, own.max(self.height(partner)));
+                    }
                 }
             }
             Edge::Caller { to } => {
@@ -376,17 +381,24 @@ impl<'a> Outcomes<'a> {
         QueryId::new(self.queries.intern(query))
     }
 
-    /// The outcome with the conditions of both.
-    pub(super) fn union(&mut self, one: Outcome, other: Outcome) -> Outcome {
+    /// The outcome with the conditions of both, unless they contradict each other.
+    pub(super) fn union(&mut self, one: Outcome, other: Outcome) -> Option<Outcome> {
         if one == other || one.min(other).index() == 0 {
-            return one.max(other);
+            return Some(one.max(other));
         }
         self.unions += 1;
         let both = self.outcomes[one.index()].iter().chain(&self.outcomes[other.index()]);
         let mut both: Few<_> = both.copied().collect();
         both.sort_unstable();
         both.dedup();
-        Outcome::new(self.outcomes.intern(&both))
+        if self.is_inside_out {
+            let each = both.chunk_by(|one, other| one.0 == other.0).map(|same| {
+                let all = self.conjunctions.of(same.iter().map(|it| it.1));
+                self.conjunctions.is_possible(all).then_some((same[0].0, all))
+            });
+            both = each.collect::<Option<_>>()?;
+        }
+        Some(Outcome::new(self.outcomes.intern(&both)))
     }
 }
 

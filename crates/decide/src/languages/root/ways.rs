@@ -69,9 +69,13 @@ impl Ways {
         let mut found = Vec::new();
         match outcomes.query(query) {
             Query::Both(one, other) => {
+                // With choices, the outcomes alone can be many.
+                let chooses = outcomes.stage.kind().is_macro_with_choices();
                 for (one, other) in itertools::iproduct!(&*self.0[&one], &*self.0[&other]) {
-                    found
-                        .push((outcomes.union(one.0, other.0), both(&one.1, &other.1, allowance)?));
+                    allowance.spend(usize::from(chooses))?;
+                    if let Some(union) = outcomes.union(one.0, other.0) {
+                        found.push((union, both(&one.1, &other.1, allowance)?));
+                    }
                 }
             }
             Query::Term { .. } => {

@@ -4,5 +4,5 @@
 mod growth;
 mod shape;
 #[path = "../../../../mtt/tests/it/support/mod.rs"]
-mod support;
+pub(crate) mod support;
 mod words;

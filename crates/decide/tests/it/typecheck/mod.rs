@@ -1,5 +1,6 @@
 //! Domains, preimages, ranges and type checking, against running the stages on all small inputs.
 
+mod choices;
 mod random;
 mod schemas;
 

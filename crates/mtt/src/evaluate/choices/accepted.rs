@@ -1,8 +1,8 @@
 //! An output that an automaton accepts, without listing the others.
 //!
 //! The search runs on [classes](super::classes) of trees. Inside-out and for the automaton of one
-//! tree, that takes polynomial time for a fixed number of parameters; outside-in the problem is
-//! NP-complete (Inaba and Maneth, 2009). To get the output, the choices that led to an accepted
+//! tree, that takes polynomial time for a fixed number of parameters; outside-in, there can be
+//! exponentially many sets of arguments. To get the output, the choices that led to an accepted
 //! class become the rules of a plain mtt, with a state for each call and class.
 
 use treeshape_automata::Automaton;

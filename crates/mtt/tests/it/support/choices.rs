@@ -130,6 +130,16 @@ const SYMBOLS: [(&str, usize); 4] = [("e", 0), ("d", 0), ("a", 1), ("f", 2)];
 /// The text of a stage of kind `io-mtt` or `oi-mtt` from and to `e/0 d/0 a/1 f/2`. It copies and
 /// drops arguments, lacks some rules, and may have guards, `accept`, axioms and two initial states.
 pub(crate) fn random(rng: &mut Rng, kind: &str) -> String {
+    with_depths(rng, kind, [2, 2, 2])
+}
+
+/// Likewise with smaller rules for the larger symbols, so that preimages stay small.
+pub(crate) fn small(rng: &mut Rng, kind: &str) -> String {
+    with_depths(rng, kind, [2, 1, 0])
+}
+
+/// A stage whose right-hand sides have these depths, by the rank of the symbol that they read.
+fn with_depths(rng: &mut Rng, kind: &str, depths: [usize; 3]) -> String {
     let ranks = [0, 0, 1, 2];
     let mut text = format!("kind {kind}\ninput e/0 d/0 a/1 f/2\n");
     let guarded = rng.u8(..4) == 0;
@@ -157,7 +167,8 @@ pub(crate) fn random(rng: &mut Rng, kind: &str) -> String {
                 let guard = [":p0", ":p1", ""][if guarded { rng.usize(..3) } else { 2 }];
                 let below = [String::new(), format!("(x1{guard})"), format!("(x1{guard}, x2)")];
                 let bound: String = (1..=parameters).map(|at| format!(", y{at}")).collect();
-                let side = Sides { rng, ranks: &ranks, parameters, children }.term(2);
+                let side =
+                    Sides { rng, ranks: &ranks, parameters, children }.term(depths[children]);
                 text += &format!("q{state}({name}{}{bound}) -> {side}\n", below[children]);
             }
         }
