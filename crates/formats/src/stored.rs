@@ -1,7 +1,7 @@
 //! The JSON and binary files: a header, and then the serde form of what they hold.
 //!
 //! A binary file starts with [`MAGIC`], the version (4 bytes), the length of the rest (8 bytes) and
-//! its CRC-32 (4 bytes), all little-endian. The rest is bincode in its standard configuration.
+//! a [`checksum`] (4 bytes), all little-endian. The rest is bincode in its standard configuration.
 
 use serde::{Deserialize, Serialize};
 use treeshape_automata::Automaton;
@@ -37,13 +37,13 @@ pub(crate) fn read_binary(bytes: &[u8], budget: &Budget) -> Result<Content, Read
     let field = |at: usize, width: usize| {
         header[at..at + width].iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
     };
-    let (version, length, checksum) = (field(8, 4), field(12, 8), field(20, 4));
+    let (version, length, stated) = (field(8, 4), field(12, 8), field(20, 4));
     check_version(version).map_err(|problem| invalid(&problem))?;
     if length > body.len() as u64 {
         let whole = length.saturating_add(HEADER as u64);
         return Err(invalid(&format!("is truncated: it has {} of {whole} bytes", bytes.len())));
     }
-    if length < body.len() as u64 || u64::from(crc32fast::hash(body)) != checksum {
+    if length < body.len() as u64 || u64::from(checksum(version as u32, body)) != stated {
         return Err(invalid("is corrupted: its checksum does not match"));
     }
     budget.report("reading", 0, 0);
@@ -62,6 +62,16 @@ pub(crate) fn read_binary(bytes: &[u8], budget: &Budget) -> Result<Content, Read
         Content::Stages(stages) if stages.is_empty() => Err(invalid("is invalid: it has no stage")),
         content => Ok(content),
     }
+}
+
+/// From version 3 on it covers the version too, which one flipped bit could turn into another.
+fn checksum(version: u32, body: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    if version >= 3 {
+        hasher.update(&version.to_le_bytes());
+    }
+    hasher.update(body);
+    hasher.finalize()
 }
 
 fn check_version(version: u64) -> Result<(), String> {
@@ -92,10 +102,9 @@ pub(crate) fn write_binary(view: View<'_>) -> Result<Vec<u8>, WriteError> {
     bincode::serde::encode_into_std_write(view, &mut bytes, bincode::config::standard())
         .map_err(|error| WriteError::Unsupported(error.to_string()))?;
     let (header, body) = bytes.split_at_mut(HEADER);
-    let (length, checksum) =
-        ((body.len() as u64).to_le_bytes(), crc32fast::hash(body).to_le_bytes());
-    header
-        .copy_from_slice(&[&MAGIC[..], &version(view).to_le_bytes(), &length, &checksum].concat());
+    let (version, length) = (version(view), (body.len() as u64).to_le_bytes());
+    let checksum = checksum(version, body).to_le_bytes();
+    header.copy_from_slice(&[&MAGIC[..], &version.to_le_bytes(), &length, &checksum].concat());
     Ok(bytes)
 }
 

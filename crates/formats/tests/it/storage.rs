@@ -78,14 +78,16 @@ fn stored_subtrees_need_not_be_shared() {
 
 #[test]
 fn any_cut_or_flipped_bit_is_noticed() {
-    let file = bytes(&object(SAMPLES[0]), Format::Binary);
-    for length in 4..file.len() {
-        assert!(error(&file[..length]).contains("truncated"));
-    }
-    for (at, bit) in (4..file.len()).flat_map(|at| (0..8).map(move |bit| (at, bit))) {
-        let mut damaged = file.clone();
-        damaged[at] ^= 1 << bit;
-        assert!(error(damaged).starts_with("the binary file"));
+    for source in [SAMPLES[0], "q\nq.x0: -> e", "kind oi-mtt\nq(e) -> e"] {
+        let file = bytes(&object(source), Format::Binary);
+        for length in 4..file.len() {
+            assert!(error(&file[..length]).contains("truncated"));
+        }
+        for (at, bit) in (4..file.len()).flat_map(|at| (0..8).map(move |bit| (at, bit))) {
+            let mut damaged = file.clone();
+            damaged[at] ^= 1 << bit;
+            assert!(error(damaged).starts_with("the binary file"));
+        }
     }
 }
 
