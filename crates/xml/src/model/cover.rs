@@ -15,6 +15,19 @@ use treeshape_tree::{Budget, Limit, Symbol};
 use super::domain::Domain;
 use crate::document::NodeKind;
 
+/// Which transitions come first.
+#[derive(Clone, Copy)]
+pub(crate) enum Order<'a> {
+    Lightest,
+    /// One for each symbol.
+    EachSymbol,
+    /// Those at which a transducer stops reading, since a fault shows there. It reads these states.
+    Ends(&'a [bool]),
+}
+
+/// The weight of a context, and the transition and child at which it ends, unless it is empty.
+type Context = (u64, Option<(usize, usize)>);
+
 pub(crate) struct Cover<'a> {
     automaton: &'a Automaton,
     weights: Vec<u64>,
@@ -23,8 +36,8 @@ pub(crate) struct Cover<'a> {
     trees: Vec<Option<(u64, Node)>>,
     /// For each state, the transitions to it whose children have trees.
     below: Lists<usize>,
-    /// For each state, its lightest context, and where in a transition that ends, unless it is empty.
-    contexts: Vec<Option<(u64, Option<(usize, usize)>)>>,
+    /// For each state, its lightest context.
+    contexts: Vec<Option<Context>>,
 }
 
 impl<'a> Cover<'a> {
@@ -125,15 +138,28 @@ impl<'a> Cover<'a> {
         Ok(())
     }
 
-    /// The transitions that some accepted tree takes, by their rank and then by its weight.
-    pub(crate) fn transitions(&self, rank: impl Fn(State, &[State]) -> u8) -> Vec<usize> {
+    /// The transitions that some accepted tree takes, those of light trees first but for an order.
+    pub(crate) fn transitions(&self, order: Order<'_>) -> Vec<usize> {
         let weighed = self.below.items().iter().filter_map(|&transition| {
-            let rule = self.automaton.transition(transition);
-            let weight =
-                self.contexts[rule.target.index()]?.0.saturating_add(self.weight(transition)?);
-            Some((rank(rule.target, rule.children), weight, transition))
+            let context = self.contexts[self.automaton.transition(transition).target.index()]?;
+            Some((context.0.saturating_add(self.weight(transition)?), transition))
         });
-        weighed.sorted_unstable().map(|it| it.2).collect()
+        let mut is_met = vec![false; self.weights.len()];
+        let ranked = weighed.sorted_unstable().map(|(_, transition)| {
+            let rule = self.automaton.transition(transition);
+            let rank = match order {
+                Order::Lightest => 0,
+                Order::EachSymbol => {
+                    u8::from(std::mem::replace(&mut is_met[rule.symbol.index()], true))
+                }
+                Order::Ends(is_read) if !is_read[rule.target.index()] => 2,
+                Order::Ends(is_read) => {
+                    u8::from(rule.children.iter().any(|it| is_read[it.index()]))
+                }
+            };
+            (rank, transition)
+        });
+        ranked.sorted_by_key(|it| it.0).map(|it| it.1).collect()
     }
 
     /// A lightest accepted tree that takes one of the [`transitions`](Self::transitions).

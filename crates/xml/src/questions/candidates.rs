@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use treeshape_automata::{Automaton, State};
+use treeshape_automata::Automaton;
 use treeshape_tree::raw::{Node, Set};
 use treeshape_tree::{Budget, Limit};
 
@@ -11,18 +11,18 @@ use super::answers::Unknown;
 use crate::document::Document;
 use crate::dtd::Broken;
 use crate::model::compile::{Precision, Question, Slack, compile};
-use crate::model::cover::Cover;
+use crate::model::cover::{Cover, Order};
 use crate::model::decode::Filling;
 use crate::model::domain::Domain;
 use crate::model::grammar::Reading;
 use crate::model::transducer::Model;
 
-/// The models that are tried, as long as one has only spurious witnesses and the next would differ.
-pub(super) const PRECISIONS: [Precision; 3] = [
-    Precision { cases: 256, values: 64, follows_all: false, spells: false },
-    Precision { cases: 256, values: 64, follows_all: true, spells: false },
-    Precision { cases: 4096, values: 512, follows_all: true, spells: true },
-];
+/// For a large schema, the first model.
+const ROUGH: Precision = Precision { values: 2, is_global: false, ..LAZY };
+const LAZY: Precision = Precision { follows_all: false, ..USUAL };
+pub(super) const USUAL: Precision =
+    Precision { cases: 256, values: 64, follows_all: true, is_global: true, spells: false };
+const FINEST: Precision = Precision { cases: 4096, values: 512, spells: true, ..USUAL };
 /// So many random documents are tried for a model whose small ones will not do.
 const RANDOM_DOCUMENTS: usize = 2_000;
 /// The most places that an unknown names.
@@ -70,18 +70,18 @@ impl<'a> Candidates<'a> {
         }
     }
 
-    /// Tries the lightest trees through the transitions of an automaton, in the order of their ranks,
+    /// Tries the lightest trees through the transitions of an automaton, in an order,
     /// until `patience` in a row were good for nothing. `None` if it accepts no tree.
     pub(super) fn small(
         &mut self,
         (automaton, domain): (&Automaton, &Domain),
-        rank: impl Fn(State, &[State]) -> u8,
+        order: Order<'_>,
         patience: usize,
         judge: &mut dyn Judge,
     ) -> Result<Option<Use>, Limit> {
         let _span = tracing::info_span!("candidates").entered();
         let mut cover = Cover::new(automaton, domain, self.budget)?;
-        let (transitions, mut seen) = (cover.transitions(rank), Set::default());
+        let (transitions, mut seen) = (cover.transitions(order), Set::default());
         let (mut best, mut idle) = (Use::Nothing, 0);
         for &transition in &transitions {
             self.budget.check()?;
@@ -110,7 +110,7 @@ impl<'a> Candidates<'a> {
         let _span = tracing::info_span!("random candidates").entered();
         let (mut cover, mut random) =
             (Cover::new(automaton, domain, self.budget)?, fastrand::Rng::with_seed(0));
-        let (transitions, mut best) = (cover.transitions(|_, _| 0), Use::Nothing);
+        let (transitions, mut best) = (cover.transitions(Order::Lightest), Use::Nothing);
         let strings: Vec<Arc<str>> =
             self.reading.reader.map(|it| it.literals()).unwrap_or_default();
         for round in (0..RANDOM_DOCUMENTS).filter(|_| !transitions.is_empty()) {
@@ -162,22 +162,25 @@ impl<'a> Candidates<'a> {
         Ok(worth)
     }
 
-    /// Gives ever more precise models to `settle`, until it breaks off. If it never does, the answer
-    /// is unknown.
+    /// Gives ever more precise models to `settle`, until it breaks off. If it never does, or the next
+    /// model would be the same, the answer is unknown.
     pub(super) fn refine(
         &mut self,
         question: Question<'_>,
         mut settle: impl FnMut(&mut Self, &Model) -> Result<ControlFlow<()>, Unknown>,
     ) -> Result<(), Unknown> {
         let (mut is_anchored, mut slack) = (false, Slack::default());
-        for (round, precision) in PRECISIONS.into_iter().enumerate() {
-            self.spurious = None;
-            if round == 1 && !slack.is_coarse {
+        for precision in [ROUGH, LAZY, USUAL, FINEST] {
+            if precision == ROUGH && !self.reading.is_large()
+                || precision == USUAL && !slack.is_coarse
+            {
                 continue;
             }
             tracing::info!(?precision, "building a model");
             let mut program = compile(question, precision, self.budget)?;
-            self.is_thorough = round > 0 || !program.slack.is_coarse;
+            self.is_thorough =
+                precision.follows_all || precision.is_global && !program.slack.is_coarse;
+            self.spurious = None;
             loop {
                 let model = Model::new(&mut program, is_anchored, self.budget)?;
                 if settle(self, &model)?.is_break() {
@@ -188,7 +191,7 @@ impl<'a> Candidates<'a> {
                 is_anchored = true;
             }
             slack = program.slack;
-            if !slack.is_coarse && !program.marks.logic.could_spell {
+            if precision.is_global && !slack.is_coarse && !program.marks.logic.could_spell {
                 break;
             }
         }
@@ -196,7 +199,7 @@ impl<'a> Candidates<'a> {
     }
 
     fn undecided(&mut self, slack: Slack) -> Unknown {
-        let Precision { cases, values, .. } = PRECISIONS[PRECISIONS.len() - 1];
+        let Precision { cases, values, .. } = FINEST;
         let reason = match (slack.is_coarse, slack.places.is_empty() && self.met_dangling) {
             (true, _) => format!(
                 "the model tells at most {cases} cases of a node and {values} values of a variable apart"

@@ -12,6 +12,7 @@ use super::validity::{PATIENCE, anywhere, search, transformed};
 use crate::document::names::is_blank;
 use crate::document::{Document, NodeId, NodeKind};
 use crate::model::compile::Question;
+use crate::model::cover::Order;
 use crate::model::faults::Range;
 use crate::model::grammar::Reading;
 use crate::model::nesting::counterexamples;
@@ -35,11 +36,13 @@ pub(super) fn nesting_preservation(
                     ControlFlow::Continue(())
                 }
             };
-            // Some light documents are a cheap first look.
+            // The lightest document for each symbol is a cheap first look.
             candidates.is_failing = false;
             let (inputs, range) =
                 ((&model.domain.automaton, &model.domain), Range { schema: None, value_types });
-            if candidates.small(inputs, |_, _| 0, PATIENCE / 4, &mut judge)? == Some(Use::Enough) {
+            if candidates.small(inputs, Order::EachSymbol, model.stage.input().len(), &mut judge)?
+                == Some(Use::Enough)
+            {
                 return Ok(ControlFlow::Break(()));
             } else if let Some(worth) =
                 search(model, range, &BTreeSet::new(), candidates, &mut judge)?
@@ -51,7 +54,7 @@ pub(super) fn nesting_preservation(
                 Ok(Some(like))
                     if candidates.small(
                         (&like, &model.domain),
-                        |_, _| 0,
+                        Order::Lightest,
                         PATIENCE,
                         &mut judge,
                     )? == Some(Use::Enough) =>
@@ -61,7 +64,11 @@ pub(super) fn nesting_preservation(
                 Err(treeshape_decide::Unknown::Limit(limit)) => return Err(limit.into()),
                 Ok(Some(_)) | Err(_) => {}
             }
-            Ok(settled(anywhere(model, candidates, &mut judge)?))
+            Ok(settled(if candidates.is_thorough {
+                anywhere(model, candidates, &mut judge)?
+            } else {
+                Use::Nothing
+            }))
         },
     )?;
     Ok(judge.found.into())

@@ -12,6 +12,7 @@ use super::validity::{PATIENCE, faults};
 use crate::document::Document;
 use crate::dtd::{Attribute, Dtd, Values};
 use crate::error::Error;
+use crate::model::cover::Order;
 use crate::model::domain::Marks;
 use crate::model::grammar::{Grammar, Reading};
 use crate::xslt::Stylesheet;
@@ -70,8 +71,8 @@ impl Schema {
         Reading { dtd: &self.dtd, root: &self.root, reader }
     }
 
-    fn grammar(&self, budget: &Budget) -> Result<Grammar, Limit> {
-        Grammar::new(self.read_by(None), &BTreeSet::new(), budget)
+    fn grammar(&self, separates_texts: bool, budget: &Budget) -> Result<Grammar, Limit> {
+        Grammar::new(self.read_by(None), &BTreeSet::new(), separates_texts, budget)
     }
 
     /// A smallest valid document, if there is any.
@@ -83,14 +84,18 @@ impl Schema {
     /// place, a smallest document that has it.
     pub fn samples(&self, count: usize, budget: &Budget) -> Result<Vec<Document>, Unknown> {
         let (grammar, mut candidates) =
-            (self.grammar(budget)?, Candidates::new(self.read_by(None), budget));
+            (self.grammar(false, budget)?, Candidates::new(self.read_by(None), budget));
         let mut marks =
             if count > 1 { Marks::values(grammar, budget) } else { Marks::none(grammar, budget) };
         let mut samples = Samples(Vec::new(), count);
         for is_anchored in [false, true].into_iter().filter(|_| count > 0) {
             let domain = marks.domain(is_anchored, budget)?;
-            if candidates.small((&domain.automaton, &domain), |_, _| 0, PATIENCE, &mut samples)?
-                != Some(Use::Nothing)
+            if candidates.small(
+                (&domain.automaton, &domain),
+                Order::Lightest,
+                PATIENCE,
+                &mut samples,
+            )? != Some(Use::Nothing)
             {
                 return Ok(samples.0);
             }
@@ -120,7 +125,7 @@ impl Schema {
     /// The automaton for the valid documents, as trees over first attribute, first child and next
     /// sibling. Each enumerated value has a symbol.
     pub fn automaton(&self, budget: &Budget) -> Result<Automaton, Limit> {
-        Marks::values(self.grammar(budget)?, budget).domain(false, budget)?.unmarked(budget)
+        Marks::values(self.grammar(true, budget)?, budget).domain(false, budget)?.unmarked(budget)
     }
 
     pub(super) fn attributes(&self) -> impl Iterator<Item = &Attribute> {

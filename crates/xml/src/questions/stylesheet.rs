@@ -4,7 +4,7 @@ use treeshape_mtt::Pipeline;
 use treeshape_tree::{Budget, Limit, Verdict};
 
 use super::answers::{Findings, NestingWitness, Unknown, Witness};
-use super::candidates::PRECISIONS;
+use super::candidates::USUAL;
 use super::nesting::nesting_preservation;
 use super::schema::Schema;
 use super::validity::faults;
@@ -76,11 +76,8 @@ impl Stylesheet {
         budget: &Budget,
     ) -> Result<Pipeline, Unknown> {
         let value_types = &range.map(|it| ValueTypes::new(it.dtd())).unwrap_or_default();
-        let mut program = compile(
-            Question { domain: domain.read_by(Some(self)), value_types },
-            PRECISIONS[1],
-            budget,
-        )?;
+        let mut program =
+            compile(Question { domain: domain.read_by(Some(self)), value_types }, USUAL, budget)?;
         let stage = Model::new(&mut program, false, budget)?.stage;
         Ok(Pipeline::new(&[stage.numbered()][..]))
     }

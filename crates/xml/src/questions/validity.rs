@@ -6,7 +6,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use treeshape_automata::State;
 use treeshape_decide::inverse::{Part, Preimage};
 use treeshape_tree::{Budget, Limit};
 
@@ -16,6 +15,7 @@ use crate::document::{Document, NodeId};
 use crate::dtd::{Broken, Dtd, Fault};
 use crate::error::{Error, Place};
 use crate::model::compile::Question;
+use crate::model::cover::Order;
 use crate::model::faults::{Faults, Range};
 use crate::model::grammar::Reading;
 use crate::model::output::ValueTypes;
@@ -82,15 +82,15 @@ pub(super) fn search(
     while let Some(&transitions) = instalments.next() {
         let Part { automaton, is_read, is_whole } = preimage.explore(transitions, budget)?;
         tracing::debug!(transitions = automaton.transitions().len(), is_whole);
-        // A fault shows where the stage stops reading, so those transitions come first.
-        let reads = |state: &State| is_read[state.index()];
-        let rank = |target, children: &[State]| {
-            if reads(&target) { u8::from(children.iter().any(reads)) } else { 2 }
-        };
-        match candidates.small((&automaton, &model.domain), rank, PATIENCE, judge)? {
+        match candidates.small(
+            (&automaton, &model.domain),
+            Order::Ends(&is_read),
+            PATIENCE,
+            judge,
+        )? {
             None if is_whole => return Ok(None),
+            Some(Use::Nothing) if !candidates.is_thorough => break,
             None | Some(Use::Nothing) if !is_whole && instalments.peek().is_some() => {}
-            None | Some(Use::Nothing) if !candidates.is_thorough => break,
             None | Some(Use::Nothing) => {
                 let worth = candidates.random((&automaton, &model.domain), judge)?;
                 return if worth == Use::Nothing {
@@ -113,7 +113,7 @@ pub(super) fn anywhere(
 ) -> Result<Use, Limit> {
     let inputs = (&model.domain.automaton, &model.domain);
     candidates.is_failing = false;
-    match candidates.small(inputs, |_, _| 0, 5 * PATIENCE, judge)? {
+    match candidates.small(inputs, Order::EachSymbol, 5 * PATIENCE, judge)? {
         None | Some(Use::Nothing) => candidates.random(inputs, judge),
         Some(worth) => Ok(worth),
     }

@@ -34,6 +34,9 @@ pub(crate) struct Precision {
     pub(crate) values: usize,
     /// Whether a condition is followed even if its branches select no other node.
     pub(crate) follows_all: bool,
+    /// Whether tests are followed beyond the parent and the children, and text nodes are kept from being
+    /// neighbours. Each of these multiplies the whole domain.
+    pub(crate) is_global: bool,
     /// Whether the text below an element is compared with literals piece by piece.
     pub(crate) spells: bool,
 }

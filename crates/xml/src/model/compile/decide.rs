@@ -24,6 +24,9 @@ impl Compiler<'_> {
         let (settled, node, case) = (self.settled(formula)?, self.at.node, self.at.case);
         if settled.is_some() {
             return Ok(settled);
+        } else if !self.precision.is_global && !self.is_local(formula) {
+            self.slack.is_coarse = true;
+            return Ok(None);
         } else if let Some(halves) = self.cases.halves(case) {
             return Err(Interruption::Split(halves));
         } else if self.cases.leaves(node) < self.precision.cases {
@@ -32,6 +35,10 @@ impl Compiler<'_> {
         }
         self.slack.is_coarse = true;
         Ok(None)
+    }
+
+    fn is_local(&self, formula: Formula) -> bool {
+        self.logic.formulas.atoms(formula).iter().all(|atom| self.logic.terms.is_local(atom.1))
     }
 
     /// The result of a test, for which the case may be split.

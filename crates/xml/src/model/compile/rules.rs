@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use treeshape_tree::raw::{Interner, Map, Node};
+use treeshape_tree::raw::{Interner, Map, Node, Set};
 use treeshape_tree::{Budget, Limit};
 
 use super::compiler::{
@@ -14,7 +14,7 @@ use super::task::{Action, Job, Task, TaskId};
 use super::value::{Focus, Scope};
 use crate::model::cases::{Case, Cases};
 use crate::model::domain::Marks;
-use crate::model::grammar::{Grammar, NodeType};
+use crate::model::grammar::{Grammar, List, NodeType};
 use crate::model::logic::Logic;
 use crate::model::output::Output;
 
@@ -39,15 +39,17 @@ pub(crate) fn compile<'a>(
     let _span = tracing::info_span!("compile").entered();
     let mut needs = Needs::default();
     loop {
-        let mut logic =
-            Logic::new(Grammar::new(question.domain, &needs.unordered, budget)?, budget);
+        let mut logic = Logic::new(
+            Grammar::new(question.domain, &needs.unordered, precision.is_global, budget)?,
+            budget,
+        );
         logic.spells = precision.spells;
         let mut pass = Pass {
             compiler: Compiler::new(question, precision, logic, needs.clone()),
             found: Found::default(),
         };
         pass.run(budget)?;
-        let Pass { compiler: mut done, found: Found { rules, calls, reached } } = pass;
+        let Pass { compiler: mut done, found: Found { rules, calls, reached, marked, .. } } = pass;
         for (&action, &demand) in &done.demand_of {
             let caps = done.needs.caps.get(&action).copied().unwrap_or_default();
             let wanted = [0, 1].map(|side| caps[side].max(done.demands[demand][side]));
@@ -58,7 +60,7 @@ pub(crate) fn compile<'a>(
             let looks_elsewhere = looks.map(|it| it.0.1).collect();
             let Compiler { logic, possible, cases, tasks, pieces, slack, .. } = done;
             let reached = reached.values().to_vec();
-            let marks = Marks { logic, possible, cases, looks_elsewhere };
+            let marks = Marks { logic, possible, cases, marked: Some(marked), looks_elsewhere };
             return Ok(Program { marks, tasks, pieces, rules, reached, slack });
         }
         needs = done.needs;
@@ -72,6 +74,9 @@ struct Found {
     rules: Map<Case, Vec<(TaskId, Node)>>,
     calls: Map<(TaskId, NodeType), Calls>,
     reached: Interner<TaskId>,
+    /// The tasks and types that have rules for several cases, and where they meet.
+    split: Set<(TaskId, NodeType)>,
+    marked: Set<(List, NodeType)>,
 }
 
 struct Pass<'a> {
@@ -103,6 +108,9 @@ impl Pass<'_> {
                     ];
                     visits.intern((callee, lists[slot as usize]));
                 }
+                self.found
+                    .marked
+                    .extend(self.found.split.contains(&(task, node)).then_some((list, node)));
             }
             done += 1;
         }
@@ -127,7 +135,10 @@ impl Pass<'_> {
                         .extend(sides.iter().map(|&side| (task, side)));
                     all.extend(sides);
                 }
-                Err(Interruption::Split(halves)) => todo.extend(halves),
+                Err(Interruption::Split(halves)) => {
+                    self.found.split.insert((task, node));
+                    todo.extend(halves);
+                }
                 Err(Interruption::Limit(limit)) => return Err(limit),
             }
         }

@@ -21,6 +21,9 @@ use crate::xpath::scalar::Scalar;
 /// A concatenation of more parts is only a set of strings.
 const MOST_PARTS: usize = 32;
 
+/// So many values of one node are told apart at any precision.
+const FEW_VALUES: usize = 64;
+
 impl Compiler<'_> {
     /// What `string()` gives.
     pub(super) fn string_of(&mut self, value: Value, at: Context<'_>) -> Value {
@@ -94,7 +97,7 @@ impl Compiler<'_> {
             }
             Value::Derived(derived) => {
                 let subjects = self.subjects(derived)?;
-                let is_few = subjects.literals().len() <= self.precision.values;
+                let is_few = subjects.literals().len() <= self.precision.values.max(FEW_VALUES);
                 self.slack.is_coarse |= subjects.is_finite() && !is_few;
                 for text in subjects.literals().filter(|_| subjects.is_finite() && is_few) {
                     let test = self.first_passes(

@@ -6,7 +6,7 @@ use treeshape_automata::{Automaton, State};
 use treeshape_tree::raw::{Few, Interner, ListInterner, Map, Set};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
-use super::context::Needs;
+use super::context::{Needs, Place};
 use super::inputs::{Domain, END, Input};
 use crate::document::NodeKind;
 use crate::dtd::Values;
@@ -21,6 +21,8 @@ pub(crate) struct Marks<'a> {
     pub(crate) logic: Logic<'a>,
     pub(crate) possible: Possible,
     pub(crate) cases: Cases,
+    /// The types whose cases are told apart at the start of a list. Without it, all are everywhere.
+    pub(crate) marked: Option<Set<(List, NodeType)>>,
     /// The types whose nodes have other documents as their last child.
     pub(crate) looks_elsewhere: Set<NodeType>,
 }
@@ -30,7 +32,7 @@ impl<'a> Marks<'a> {
     pub(crate) fn none(grammar: Grammar, budget: &'a Budget) -> Self {
         let (cases, possible, looks_elsewhere) =
             (Cases::new(grammar.types().len()), Possible::default(), Set::default());
-        Self { logic: Logic::new(grammar, budget), possible, cases, looks_elsewhere }
+        Self { logic: Logic::new(grammar, budget), possible, cases, marked: None, looks_elsewhere }
     }
 
     /// One case for each enumerated value, and one for white space where there may be any text.
@@ -53,6 +55,11 @@ impl<'a> Marks<'a> {
             }
         }
         marks
+    }
+
+    fn is_marked(&self, list: List, node: NodeType) -> bool {
+        self.cases.leaves(node) > 1
+            && self.marked.as_ref().is_none_or(|all| all.contains(&(list, node)))
     }
 
     /// That the document has an ID if it refers to one, which is all that is regular about IDs.
@@ -81,16 +88,17 @@ impl<'a> Marks<'a> {
             self.logic.grammar.clone(),
             if is_anchored { self.is_anchored() } else { Formula::TRUE },
         );
-        let mut formulas = vec![(grammar.root(), self.logic.demand_on(demand, grammar.root()))];
-        for node in grammar.types() {
-            formulas.extend(
-                self.cases
-                    .leaves_where(node, |_| true)
-                    .into_iter()
-                    .map(|it| (node, self.cases.formula(it))),
-            );
+        let top = (grammar.document(), grammar.root(), grammar.nothing());
+        let mut formulas = vec![(top, self.logic.demand_on(demand, grammar.root()))];
+        for list in grammar.lists() {
+            budget.check()?;
+            for &(node, next) in grammar.moves(list).iter().filter(|it| self.is_marked(list, it.0))
+            {
+                let leaves = self.cases.leaves_where(node, |_| true).into_iter();
+                formulas.extend(leaves.map(|case| ((list, node, next), self.cases.formula(case))));
+            }
         }
-        let needs = Needs::new(&mut self.logic, formulas)?;
+        let needs = Needs::new(&mut self.logic, &formulas)?;
         let (states, contexts, steps, inputs, namesakes) = Default::default();
         let automaton = Automaton::new(Alphabet::default());
         let mut builder =
@@ -125,8 +133,8 @@ struct Builder<'a, 'b> {
     automaton: Automaton,
     states: Interner<(List, Setting)>,
     contexts: ListInterner<Atom>,
-    /// By the node, its setting, and what the list after it needs.
-    steps: Map<(NodeType, Setting, usize), Rc<[Step]>>,
+    /// By the node, whether it is marked, its setting, and what the list after it needs.
+    steps: Map<(NodeType, bool, Setting, usize), Rc<[Step]>>,
     inputs: Interner<Input>,
     namesakes: Map<String, usize>,
 }
@@ -148,7 +156,7 @@ impl Builder<'_, '_> {
             }
             for &(node, next) in grammar.moves(list) {
                 self.marks.logic.formulas.check()?;
-                for step in self.steps(node, setting, next)?.iter() {
+                for step in self.steps((list, node, next), setting)?.iter() {
                     if self.marks.possible.list(&mut self.marks.logic, next, step.next.0)? {
                         let mut children = step.below.clone();
                         children.push(self.state(next, step.next));
@@ -188,8 +196,9 @@ impl Builder<'_, '_> {
         Symbol::new(number + 1)
     }
 
-    fn steps(&mut self, node: NodeType, setting: Setting, next: List) -> Result<Rc<[Step]>, Limit> {
-        let key = (node, setting, self.needs.number(next));
+    fn steps(&mut self, (list, node, next): Place, setting: Setting) -> Result<Rc<[Step]>, Limit> {
+        let key @ (_, is_marked, ..) =
+            (node, self.marks.is_marked(list, node), setting, self.needs.number(next));
         if let Some(known) = self.steps.get(&key) {
             return Ok(known.clone());
         }
@@ -197,7 +206,7 @@ impl Builder<'_, '_> {
             (self.contexts[setting.1].to_vec(), self.marks.logic.grammar.clone());
         let (lists, mut steps) =
             ([grammar.attributes(node), grammar.children(node), next], Vec::new());
-        for (case, formula) in self.cases(node, setting.0, &context) {
+        for (case, formula) in self.cases(node, is_marked, setting.0, &context) {
             for (formula, contexts) in self.settled(node, formula, &context, lists)? {
                 let [attributes, children, after] =
                     contexts.map(|atoms| self.contexts.intern(&atoms));
@@ -220,10 +229,19 @@ impl Builder<'_, '_> {
     }
 
     /// The cases of a type, each with what it and a demand ask of the node in a context.
-    fn cases(&mut self, node: NodeType, demand: Formula, context: &[Atom]) -> Vec<(Case, Formula)> {
+    fn cases(
+        &mut self,
+        node: NodeType,
+        is_marked: bool,
+        demand: Formula,
+        context: &[Atom],
+    ) -> Vec<(Case, Formula)> {
         let Marks { logic, cases, .. } = &mut *self.marks;
         let demand = logic.demand_on(demand, node);
         let demand = in_context(logic, demand, context);
+        if !is_marked {
+            return vec![(Cases::all(node), demand)];
+        }
         let mut asked = |case| {
             let own = in_context(logic, cases.formula(case), context);
             logic.formulas.and(own, demand)

@@ -3,86 +3,84 @@
 //! A formula needs its atoms that look up or back. Those are settled at the neighbour, whose formulas
 //! for them may need more, and so may the formulas for the demands that it passes on.
 
+use std::rc::Rc;
+
 use treeshape_tree::Limit;
-use treeshape_tree::raw::{ListInterner, Set};
+use treeshape_tree::raw::{Interner, ListInterner, Lists, Map};
 
 use crate::model::grammar::{List, NodeType};
-use crate::model::logic::{Atom, Direction, Formula, Logic, Property};
+use crate::model::logic::{Atom, Direction, Formula, Logic};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Fact {
-    /// The formula may be evaluated at a node of the type.
-    Evaluated(NodeType, Formula),
-    /// The property may be asked of the first node of the list.
-    Asked(List, Property),
-    NodeNeeds(NodeType, Atom),
-    ListNeeds(List, Atom),
-}
+/// A node of a type at the start of one list and before another.
+pub(super) type Place = (List, NodeType, List);
 
 pub(super) struct Needs {
     sets: ListInterner<Atom>,
     of_list: Vec<usize>,
 }
 
+/// The atoms that concern each list. One that looks up or back is needed in it. Any other is asked of
+/// its first node.
+#[derive(Default)]
+struct Concerns {
+    found: Interner<(List, Atom)>,
+    atoms: Map<Formula, Rc<[Atom]>>,
+}
+
+impl Concerns {
+    fn evaluate(&mut self, logic: &Logic<'_>, (list, node, next): Place, formula: Formula) {
+        if formula.constant().is_some() {
+            return;
+        }
+        for &atom in
+            self.atoms.entry(formula).or_insert_with(|| logic.formulas.atoms(formula).into()).iter()
+        {
+            let asked = Atom(Direction::Next, atom.1);
+            self.found.intern(match atom.0 {
+                Direction::Here => continue,
+                Direction::Parent | Direction::Previous => (list, atom),
+                Direction::Attributes => (logic.grammar.attributes(node), asked),
+                Direction::Children => (logic.grammar.children(node), asked),
+                Direction::Next => (next, asked),
+            });
+        }
+    }
+}
+
 impl Needs {
     /// The needs that arise from evaluating some formulas.
-    pub(super) fn new(
-        logic: &mut Logic<'_>,
-        formulas: Vec<(NodeType, Formula)>,
-    ) -> Result<Self, Limit> {
-        let grammar = logic.grammar.clone();
-        let mut before = vec![(Set::default(), Set::default()); grammar.lists().len()];
-        for (list, &(node, next)) in
-            grammar.lists().flat_map(|it| grammar.moves(it).iter().map(move |to| (it, to)))
-        {
-            before[next.index()].0.insert(list);
-            before[next.index()].1.insert(node);
-        }
-        let mut todo: Vec<_> = formulas.into_iter().map(|it| Fact::Evaluated(it.0, it.1)).collect();
-        let (mut seen, mut needed) = (Set::default(), vec![Vec::new(); grammar.lists().len()]);
-        while let Some(fact) = todo.pop() {
+    pub(super) fn new(logic: &mut Logic<'_>, formulas: &[(Place, Formula)]) -> Result<Self, Limit> {
+        let (grammar, mut concerns) = (logic.grammar.clone(), Concerns::default());
+        formulas.iter().for_each(|&(place, formula)| concerns.evaluate(logic, place, formula));
+        let starting =
+            |list| grammar.moves(list).iter().map(move |&(node, next)| (list, node, next));
+        let places: Vec<Place> = grammar.lists().flat_map(starting).collect();
+        let (lists, places) = (grammar.lists().len(), places.iter().copied());
+        let before = Lists::grouped(lists, places.clone().map(|it| (it.2.index(), it)));
+        let owned = |it: Place| {
+            [grammar.attributes(it.1), grammar.children(it.1)].map(|list| (list.index(), it))
+        };
+        let above = Lists::grouped(lists, places.flat_map(owned));
+        let (mut needed, mut done) = (vec![Vec::new(); lists], 0);
+        while let Some(&(list, atom)) = concerns.found.values().get(done) {
             logic.formulas.check()?;
-            if matches!(fact, Fact::Evaluated(_, it) if it.constant().is_some())
-                || !seen.insert(fact)
-            {
-                continue;
+            let own: Vec<_> = starting(list).collect();
+            let places = match atom.0 {
+                Direction::Parent => {
+                    before[list.index()]
+                        .iter()
+                        .for_each(|it| _ = concerns.found.intern((it.0, atom)));
+                    &above[list.index()]
+                }
+                Direction::Previous => &before[list.index()],
+                _ => &own[..],
+            };
+            for &place in places {
+                let formula = logic.unfold(atom.1, place.1);
+                concerns.evaluate(logic, place, formula);
             }
-            let mut at = |node, property| Fact::Evaluated(node, logic.unfold(property, node));
-            match fact {
-                Fact::Asked(list, property) => {
-                    todo.extend(grammar.moves(list).iter().map(|it| at(it.0, property)))
-                }
-                Fact::NodeNeeds(node, atom) => {
-                    let neighbours = grammar.neighbours(node);
-                    let parents = neighbours.parents.iter().filter(|_| atom.0 == Direction::Parent);
-                    todo.extend(parents.map(|&parent| at(parent, atom.1)));
-                    todo.extend(neighbours.starts.iter().map(|&list| Fact::ListNeeds(list, atom)));
-                }
-                Fact::ListNeeds(list, atom) => {
-                    needed[list.index()].push(atom);
-                    let (lists, nodes) = &before[list.index()];
-                    match atom.0 {
-                        Direction::Parent => {
-                            todo.extend(lists.iter().map(|&it| Fact::ListNeeds(it, atom)))
-                        }
-                        _ => todo.extend(nodes.iter().map(|&node| at(node, atom.1))),
-                    }
-                }
-                Fact::Evaluated(node, formula) => {
-                    for atom @ Atom(direction, property) in logic.formulas.atoms(formula) {
-                        let lists = match direction {
-                            Direction::Attributes => &[grammar.attributes(node)],
-                            Direction::Children => &[grammar.children(node)],
-                            Direction::Next => &grammar.neighbours(node).follows[..],
-                            _ => &[],
-                        };
-                        todo.extend(lists.iter().map(|&list| Fact::Asked(list, property)));
-                        todo.extend(
-                            (direction < Direction::Here).then_some(Fact::NodeNeeds(node, atom)),
-                        );
-                    }
-                }
-            }
+            needed[list.index()].extend((atom.0 < Direction::Here).then_some(atom));
+            done += 1;
         }
         let mut sets = ListInterner::default();
         needed.iter_mut().for_each(|atoms| atoms.sort_unstable());

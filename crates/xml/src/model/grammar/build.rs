@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use treeshape_tree::raw::{Interner, Map};
 use treeshape_tree::{Budget, Limit};
 
@@ -25,6 +26,22 @@ pub(crate) struct Reading<'a> {
     pub(crate) reader: Option<&'a Stylesheet>,
 }
 
+impl Reading<'_> {
+    /// Whether the content models have so many transitions that a rough model should be tried first.
+    pub(crate) fn is_large(&self) -> bool {
+        let automata = self
+            .dtd
+            .elements()
+            .iter()
+            .map(|it| &it.content.automaton)
+            .unique_by(|it| Arc::as_ptr(it));
+        automata
+            .flat_map(|it| (0..).take(it.len()).map(|state| it.moves(state).len()))
+            .sum::<usize>()
+            > 8_000
+    }
+}
+
 /// A place in the content of an element.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Position {
@@ -34,13 +51,13 @@ struct Position {
     text: Text,
     is_stripped: bool,
     scope: usize,
-    /// Two text nodes are never neighbours.
     is_after_text: bool,
 }
 
 struct Builder<'a> {
     reading: Reading<'a>,
     unordered: &'a BTreeSet<Name>,
+    separates_texts: bool,
     types: Interner<Description>,
     below: Vec<[List; 2]>,
     lists: Vec<Sequences>,
@@ -53,10 +70,12 @@ struct Builder<'a> {
 }
 
 impl Grammar {
-    /// The attributes that are `unordered` may stand anywhere among the others.
+    /// The attributes that are `unordered` may stand anywhere among the others. Two text nodes are
+    /// never neighbours, but the grammar is half the size unless it `separates_texts`.
     pub(crate) fn new(
         reading: Reading<'_>,
         unordered: &BTreeSet<Name>,
+        separates_texts: bool,
         budget: &Budget,
     ) -> Result<Self, Limit> {
         let (types, below, lists, scopes, models, elements, attributes, positions, todo) =
@@ -64,6 +83,7 @@ impl Grammar {
         let mut builder = Builder {
             reading,
             unordered,
+            separates_texts,
             types,
             below,
             lists,
@@ -199,7 +219,7 @@ impl Builder<'_> {
         };
         if let Some(values) = text.filter(|_| !at.is_after_text) {
             let text = self.node_type(Description::new(NodeKind::Text, values));
-            moves.push((text, self.list(Position { is_after_text: true, ..at })));
+            moves.push((text, self.list(Position { is_after_text: self.separates_texts, ..at })));
         }
         if at.text != Text::Nothing {
             let same = self.list(plain);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Either::{Left, Right};
 use itertools::Itertools;
-use treeshape_tree::raw::{Interner, Map};
+use treeshape_tree::raw::{Interner, Map, Set};
 
 use crate::document::NodeKind;
 use crate::model::grammar::TypeSet;
@@ -167,6 +167,32 @@ impl Terms {
     pub(crate) fn at_least(&mut self, walk: Walk, count: usize) -> Property {
         let nth = if count == 1 { walk } else { self.nth(walk, count) };
         self.exists(nth)
+    }
+
+    /// Whether a property only looks a bounded number of levels up and down.
+    pub(crate) fn is_local(&self, property: Property) -> bool {
+        let (mut todo, mut seen) = (vec![Left(property)], Set::default());
+        while let Some(next) = todo.pop() {
+            match next.map_either(|it| self.of_property(it), |it| self.of_walk(it)) {
+                _ if !seen.insert(next) => {}
+                Left(PropertyTerm::All(parts)) => todo.extend(parts.iter().copied().map(Left)),
+                Left(PropertyTerm::Not(inner)) => todo.push(Left(*inner)),
+                Left(PropertyTerm::Exists(walk)) => todo.push(Right(*walk)),
+                Right(
+                    WalkTerm::Below(_) | WalkTerm::Root(_) | WalkTerm::Along(Direction::Parent, _),
+                ) => return false,
+                Right(WalkTerm::Either(walks)) => todo.extend(walks.iter().copied().map(Right)),
+                Right(WalkTerm::If(property, next)) => todo.extend([Left(*property), Right(*next)]),
+                Right(WalkTerm::Step(_, next) | WalkTerm::Along(_, next)) => {
+                    todo.push(Right(*next))
+                }
+                Right(WalkTerm::Ranked { walk, picks, .. }) => {
+                    todo.extend(picks.iter().chain([walk]).copied().map(Right))
+                }
+                Left(_) | Right(WalkTerm::Here) => {}
+            }
+        }
+        true
     }
 
     /// Whether the neighbour in a direction has a property.
