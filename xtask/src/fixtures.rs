@@ -50,7 +50,8 @@ impl Fixture<'_> {
             return Ok(());
         }
         let (_, info) = self.ask("info", &[self.file.as_ref()])?;
-        let has_mtt = info["stages"].as_array().into_iter().flatten().any(|it| it["kind"] == "mtt");
+        let kinds = info["stages"].as_array().into_iter().flatten().map(|it| it["kind"].as_str());
+        let has_mtt = kinds.flatten().any(|kind| kind.ends_with("mtt"));
         let forms = if has_mtt { &["one-to-one"][..] } else { &["linear", "relabeling"] };
         forms.iter().try_for_each(|form| {
             let arguments = [

@@ -62,6 +62,10 @@ impl Answer {
 
     /// The unknown for a limit, with the option that sets it, or the report of a bug.
     pub(crate) fn stopped(limit: &Limit, progress: Progress) -> Self {
+        let reached = match progress.round {
+            0 => limit.to_string(),
+            round => format!("{limit} in round {round}"),
+        };
         let option = match limit {
             Limit::Time(_) => "--timeout",
             Limit::Memory(_) => "--memory",
@@ -69,13 +73,13 @@ impl Answer {
                 let text = format!("internal error, {limit}\n");
                 return Self { text, ..Self::unknown(limit) }.with("internal_error", true);
             }
-            _ => return Self::unknown(limit),
+            _ => return Self::unknown(reached),
         };
         if progress.phase.is_empty() {
-            return Self::unknown(format!("{limit} ({option})"));
+            return Self::unknown(format!("{reached} ({option})"));
         }
         let Progress { phase, types, transitions, .. } = progress;
-        Self::unknown(format!("{limit} ({option}); got as far as: {}", describe(progress))).with(
+        Self::unknown(format!("{reached} ({option}); got as far as: {}", describe(progress))).with(
             "progress",
             serde_json::json!({"phase": phase, "types": types, "transitions": transitions}),
         )

@@ -1,25 +1,23 @@
 //! Whether two functions with one domain agree.
 //!
-//! Forms without parameters go to the top-down procedure, and finite-copying ones to linear
-//! algebra. If just one has linear size increase, the other's growing inputs separate them. Whether
-//! equivalence is decidable when neither has is an open problem; then only forms with the same runs
-//! are recognized.
+//! Whether that is decidable when neither has linear size increase is an open problem; then only
+//! forms with the same runs are recognized.
 //!
 //! This module carries no promise: it may change in any release.
 
-use treeshape_mtt::growth::Bounded;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit, Verdict};
-use treeshape_typed::product::product;
+use treeshape_tree::{Budget, Verdict};
 use treeshape_typed::{Labels, explore};
 
+use crate::agreement;
 use crate::counterexample::Counterexample;
+use crate::form_agreement::disagreement;
 use crate::fusion::{Fused, Goal};
+use crate::growth::growing_inputs;
 use crate::procedure::{Procedure, log_choice};
-use crate::replay::difference_on;
+use crate::replay::{difference_at, difference_on};
 use crate::unknown::Unknown;
 use crate::witness::Difference;
-use crate::{agreement, words};
 
 /// Whether two functional pipelines with the same domain and input alphabet are equivalent.
 pub fn functions_agree(
@@ -43,7 +41,7 @@ fn fused_disagreement(
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Unknown> {
     let [left, right] = sides.map(|stages| {
-        let (fused, form) = Fused::new(stages, Goal::Agreement, budget)?;
+        let (fused, form) = Fused::new(stages, Goal::Function, budget)?;
         Ok::<_, Unknown>(fused.plain_bounded(form, budget)?)
     });
     let forms = [left?, right?];
@@ -57,33 +55,25 @@ fn fused_disagreement(
     found
 }
 
-/// Where two functions with one domain differ.
-pub(crate) fn disagreement(
-    forms: [Bounded; 2],
+/// A difference between two pipelines of which just one has linear size increase. Sooner or later
+/// the other writes an output that is too large for it.
+pub fn by_size_increase(
+    sides: [&[Stage]; 2],
     budget: &Budget,
-) -> Result<Option<Counterexample>, Unknown> {
-    let without_parameters = |forms: &[Bounded; 2]| match forms {
-        [Ok(left), Ok(right)] if !left.has_parameters() && !right.has_parameters() => {
-            let (both, _) = product(left.typed(), right.typed(), budget)?;
-            let run = agreement::slot_disagreement(&both, budget)?;
-            Ok(Some(run.map(|run| Counterexample::Input(both.input_of(&run)))))
-        }
-        _ => Ok::<_, Limit>(None),
+) -> Result<Option<Difference>, Unknown> {
+    let [left, right] = sides.map(|stages| growing_inputs(stages, budget, |_, _| Ok(())));
+    let growing = match [left?.holds(), right?.holds()] {
+        [false, true] => sides[0],
+        [true, false] => sides[1],
+        _ => return Ok(None),
     };
-    if let Some(answer) = without_parameters(&forms)? {
-        return Ok(answer);
-    }
-    let [left, right] = forms
-        .map(|form| form.map_or_else(|family| Ok(Err(family)), |form| form.finite_copying(budget)));
-    let forms = [left?, right?];
-    if let Some(answer) = without_parameters(&forms)? {
-        return Ok(answer);
-    }
-    match forms {
-        [Ok(left), Ok(right)] => Ok(words::disagreement(left, right, budget)?.map(Counterexample::Input)),
-        [Ok(_), Err(family)] | [Err(family), Ok(_)] => Ok(Some(Counterexample::Family(family))),
-        [Err(_), Err(_)] => Err(Unknown::Undecided(
-            "no procedure is known to compare macro tree transducers that lack linear size increase".into(),
-        )),
-    }
+    log_choice("equivalence", "size increase", "it is linear on one side only");
+    let found = growing_inputs(growing, budget, |fused, family| {
+        Counterexample::Family(family).witness(budget, |input| {
+            let replay = fused.replay(input, budget)?;
+            let output = replay.output(budget)?;
+            difference_at(sides, &replay.into_input(), &[output], budget)
+        })
+    });
+    Ok(found?.witness())
 }

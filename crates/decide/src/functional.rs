@@ -2,14 +2,15 @@
 
 use itertools::Itertools;
 use treeshape_mtt::evaluate::outputs;
+use treeshape_mtt::growth::Bounded;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Verdict};
+use treeshape_tree::{Budget, Limit, Verdict};
 
-use crate::compare::disagreement;
-use crate::fusion::{Fused, Goal};
+use crate::form_agreement::disagreement;
+use crate::fusion::{Fused, Goal, as_function};
 use crate::one_stage;
-use crate::procedure::{Procedure, instantiated, log_choice};
+use crate::procedure::{Procedure, instantiated, log_choice, simplified};
 use crate::search::{search_two_outputs, with_search};
 use crate::unknown::Unknown;
 use crate::witness::TwoOutputs;
@@ -18,29 +19,49 @@ pub(crate) fn functionality(
     stages: &[Stage],
     budget: &Budget,
 ) -> Result<Verdict<TwoOutputs>, Unknown> {
-    if let Procedure::StateSets(stage) = Procedure::choose("functionality", stages) {
+    let simpler = &*simplified(stages.into(), budget)?;
+    if let Procedure::StateSets(stage) = Procedure::choose("functionality", simpler) {
         return Ok(one_stage::functionality(stage, budget)?);
     }
-    let mut choosing = stages.iter().filter(|stage| stage.kind() != Kind::Mtt);
-    let all_functional = choosing.try_fold(true, |all, stage| {
-        Ok::<_, Unknown>(all && one_stage::functionality(stage, budget)?.holds())
-    })?;
-    if all_functional {
+    if simpler
+        .iter()
+        .map(|stage| is_function(stage, stages.len(), budget))
+        .process_results(|mut all| all.all(|it| it))?
+    {
         log_choice("functionality", "the stages alone", "each is functional");
         return Ok(Verdict::Holds);
     }
-    let stages = &*instantiated(stages);
+    let stages = &*simplified(instantiated(stages), budget)?;
     with_search(|effort| search_two_outputs(stages, effort, budget), || by_fusion(stages, budget))
 }
 
+/// Whether one of `count` stages is known to be functional. Rounds are for the only one to begin.
+fn is_function(stage: &Stage, count: usize, budget: &Budget) -> Result<bool, Limit> {
+    Ok(match stage.kind() {
+        Kind::Mtt => true,
+        kind if !kind.is_macro() => one_stage::functionality(stage, budget)?.holds(),
+        _ => count > 1 && as_function(stage, budget)?.is_some(),
+    })
+}
+
 fn by_fusion(stages: &[Stage], budget: &Budget) -> Result<Verdict<TwoOutputs>, Unknown> {
-    let (fused, form) = Fused::new(stages, Goal::Agreement, budget)?;
-    let form = fused.plain_bounded(form, budget)?;
-    let Some(found) = disagreement([form.clone(), form], budget)? else {
-        return fused.require_complete().map(|()| Verdict::Holds);
-    };
-    Ok(Verdict::Fails(found.witness(budget, |input| {
-        let two = outputs(stages, &input, budget).process_results(|mut all| all.next_array())?;
-        Ok(two.map(|outputs| TwoOutputs::new(input, outputs)))
-    })?))
+    // The first form with the whole domain is the smallest to compare the later ones with.
+    let mut first: Option<Bounded> = None;
+    Fused::in_rounds(stages, Goal::Agreement, budget, |fused, form| {
+        if fused.has_one_run() {
+            return Ok(None);
+        }
+        let form = fused.plain_bounded(form, budget)?;
+        let other = match fused.keeps_domain() {
+            true => first.get_or_insert_with(|| form.clone()).clone(),
+            false => form.clone(),
+        };
+        let two_outputs = |input| {
+            let two =
+                outputs(stages, &input, budget).process_results(|mut all| all.next_array())?;
+            Ok(two.map(|outputs| TwoOutputs::new(input, outputs)))
+        };
+        let found = disagreement([form, other], budget)?;
+        Ok(found.map(|found| found.witness(budget, two_outputs)).transpose()?)
+    })
 }

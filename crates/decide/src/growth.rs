@@ -1,7 +1,8 @@
 //! Linear size increase, and the witness against it.
 
+use treeshape_mtt::growth::InputFamily;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
 use crate::fusion::{Fused, Goal};
 use crate::procedure::{instantiated, log_choice};
@@ -41,16 +42,29 @@ pub(crate) fn linear_size_increase(
     budget: &Budget,
 ) -> Result<Verdict<Growth>, Unknown> {
     log_choice("size increase", "fusion into one mtt", "only its copying decides it");
-    let stages = &*instantiated(stages);
-    let (fused, form) = Fused::new(stages, Goal::Shapes, budget)?;
-    let family = match form {
-        Ok(form) => form.finite_copying(budget)?.err(),
-        Err(family) => Some(family),
-    };
-    let Some(family) = family else { return fused.require_complete().map(|()| Verdict::Holds) };
+    growing_inputs(&instantiated(stages), budget, |fused, family| growth(fused, &family, budget))
+}
+
+/// Yes if the size increase of stages without wildcards is linear, and else what `witness` makes of
+/// a family of inputs on which it is not.
+pub(crate) fn growing_inputs<W>(
+    stages: &[Stage],
+    budget: &Budget,
+    witness: impl Fn(&Fused<'_>, Box<InputFamily>) -> Result<W, Limit>,
+) -> Result<Verdict<W>, Unknown> {
+    Fused::in_rounds(stages, Goal::Shapes, budget, |fused, form| {
+        let family = match form {
+            Ok(form) => form.finite_copying(budget)?.err(),
+            Err(family) => Some(family),
+        };
+        Ok(family.map(|family| witness(fused, family)).transpose()?)
+    })
+}
+
+fn growth(fused: &Fused<'_>, family: &InputFamily, budget: &Budget) -> Result<Growth, Limit> {
     let mut samples = Vec::new();
     for rounds in ROUNDS {
-        let replay = fused.replay(family.input(rounds, budget)?);
+        let replay = fused.replay(family.input(rounds, budget)?, budget)?;
         let most = if samples.is_empty() { u64::MAX } else { MOST_BETWEEN };
         let Some(output_size) = replay.output_size(most, budget)? else { break };
         samples.push(Sample { input: replay.into_input(), output_size });
@@ -59,5 +73,5 @@ pub(crate) fn linear_size_increase(
         }
     }
     let parameter = family.parameter().map(|parameter| parameter + 1);
-    Ok(Verdict::Fails(Growth { state: family.state().to_owned(), parameter, samples }))
+    Ok(Growth { state: family.state().to_owned(), parameter, samples })
 }

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use treeshape_automata::{Automaton, State};
+use treeshape_mtt::choices::{Aim, Rounds};
 use treeshape_mtt::form::Form;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Stage};
@@ -11,6 +12,8 @@ use treeshape_typed::{Contexts, RunBuilder, Typed};
 
 /// No input has more nodes than this.
 const MOST_NODES: u64 = 4096;
+/// Nor have all inputs of one search together more than this.
+const MOST_NODES_IN_ALL: u64 = 50_000;
 /// Guesses follow the rules of a stage that has at most this many, and else only its alphabet.
 pub(crate) const FEW_RULES: usize = 2000;
 
@@ -36,18 +39,33 @@ pub(crate) fn inputs(stage: &Stage, effort: Effort, budget: &Budget) -> Result<V
         Effort::Glance => guessed(stage, 1, budget)?,
         Effort::FirstLook => guessed(stage, 64, budget)?,
         Effort::AfterLimit => guessed(stage, 2000, budget)?,
-        Effort::SecondLook => {
-            through_steps(Form::new(&stage.erased(), budget)?.typed(), 32, budget)?
-        }
+        Effort::SecondLook => through_steps(&typed_domain(stage, budget)?, 32, budget)?,
         Effort::LastResort => {
-            let typed = Form::new(&stage.erased(), budget)?.into_typed();
+            let typed = typed_domain(stage, budget)?;
             let smallest = typed.domain(budget)?.smallest_trees(2000, budget)?;
             [smallest, through_steps(&typed, 5000, budget)?].concat()
         }
     };
     inputs.retain(|input| input.size() <= MOST_NODES);
     inputs.sort_by_cached_key(Tree::size);
-    Ok(inputs.into_iter().unique().collect())
+    let mut nodes = 0;
+    let fits = |input: &Tree| {
+        nodes += input.size();
+        nodes <= MOST_NODES_IN_ALL
+    };
+    Ok(inputs.into_iter().unique().take_while(fits).collect())
+}
+
+/// A typed form with the domain of a stage.
+fn typed_domain(stage: &Stage, budget: &Budget) -> Result<Typed, Limit> {
+    let form = match stage.kind().is_macro_with_choices() {
+        true => Rounds::new(stage.clone(), Aim::Shapes, budget)?
+            .next_round(budget)?
+            .plain_form(budget)?,
+        false => Form::new(&stage.erased(), budget)?,
+    };
+    budget.report_round(0);
+    Ok(form.into_typed())
 }
 
 /// The number of rules and transitions.

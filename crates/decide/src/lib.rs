@@ -5,6 +5,7 @@ mod caveats;
 pub mod compare;
 mod counterexample;
 mod decide;
+mod form_agreement;
 mod form_shape;
 mod functional;
 pub mod fusion;

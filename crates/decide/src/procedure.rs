@@ -4,6 +4,7 @@
 
 use std::borrow::Cow;
 
+use treeshape_mtt::choices::as_simpler_kind;
 use treeshape_rules::stage::Stage;
 use treeshape_top::languages::linear_range;
 use treeshape_tree::{Budget, Limit};
@@ -24,6 +25,10 @@ impl<'a> Procedure<'a> {
             [stage] if !stage.kind().is_macro() => {
                 log_choice(question, "state sets", "there is one stage, and it has no parameters");
                 Self::StateSets(stage)
+            }
+            [stage] if stage.kind().is_macro_with_choices() => {
+                log_choice(question, "rounds", "the one stage is an mtt with choices");
+                Self::Fusion
             }
             [_] => {
                 log_choice(question, "the typed form of an mtt", "the one stage is an mtt");
@@ -49,6 +54,27 @@ pub fn instantiated(stages: &[Stage]) -> Cow<'_, [Stage]> {
         Cow::Borrowed(_) => Cow::Borrowed(stages),
         Cow::Owned(first) => [first].into_iter().chain(stages[1..].iter().cloned()).collect(),
     }
+}
+
+/// The stages, with each `io-mtt` and `oi-mtt` as an `mtt` or a `top` where its rules allow that.
+/// Their alphabets must not grow afterwards.
+pub fn simplified<'a>(
+    mut stages: Cow<'a, [Stage]>,
+    budget: &Budget,
+) -> Result<Cow<'a, [Stage]>, Limit> {
+    for at in 0..stages.len() {
+        if let Some(simpler) = as_simpler_kind(&stages[at], budget)? {
+            tracing::info!("stage {} is read as kind {}", at + 1, simpler.kind());
+            stages.to_mut()[at] = simpler;
+        }
+    }
+    Ok(stages)
+}
+
+/// Whether some of these [`simplified`] stages is an mtt with choices. Running it and comparing it
+/// are then too costly for a mere guess.
+pub fn needs_rounds(stages: &[Stage]) -> bool {
+    stages.iter().any(|stage| stage.kind().is_macro_with_choices())
 }
 
 /// The stages, with each that has parameters restricted to the outputs of a linear stage before it.

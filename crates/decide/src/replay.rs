@@ -2,8 +2,9 @@
 //!
 //! This module carries no promise: it may change in any release.
 
+use treeshape_mtt::choices::ChosenRun;
 use treeshape_mtt::evaluate::{
-    self, lines_on_path, output_height, output_size, output_until_difference,
+    self, lines_on_path, output_height, output_size, output_until_difference, writes,
 };
 use treeshape_rules::stage::Stage;
 use treeshape_rules::{Kind, Transducer};
@@ -27,6 +28,8 @@ pub(crate) enum Given {
     Output(Tree),
     /// An output with this shape.
     Shape(Tree),
+    /// What this run writes. For a top-down stage, which ran fused with others, only the shape counts.
+    Run(Box<ChosenRun>),
 }
 
 impl Given {
@@ -43,7 +46,21 @@ impl Given {
                 derivation(stage, input, output, budget)?.map(|_| output.clone())
             }
             Self::Shape(shape) => output_with_shape(stage, input, shape, budget)?,
+            Self::Run(run) => match evaluate::output(&run.stage, &run.input, budget)? {
+                Some(shape) if !stage.kind().is_macro() => {
+                    output_with_shape(stage, input, &shape, budget)?
+                }
+                output => output,
+            },
         })
+    }
+
+    /// A deterministic mtt and the tree on which it writes that output, if the stage is an mtt.
+    fn as_mtt<'a>(&'a self, stage: &'a Stage, input: &'a Tree) -> Option<(&'a Stage, &'a Tree)> {
+        match self {
+            Self::Run(run) if stage.kind().is_macro() => Some((&run.stage, &run.input)),
+            _ => (stage.kind() == Kind::Mtt).then_some((stage, input)),
+        }
     }
 }
 
@@ -69,20 +86,29 @@ impl<'a> Replay<'a> {
         let _span = tracing::info_span!("replay").entered();
         let mut trees = vec![self.input.clone()];
         for (at, (stage, given)) in self.stages.iter().zip(&self.given).enumerate() {
-            if stage.kind() == Kind::Mtt && at + 1 == self.stages.len() {
-                return last_mtt_witness(self.stages, trees, budget);
+            if let Some(last) =
+                given.as_mtt(stage, &trees[at]).filter(|_| at + 1 == self.stages.len())
+            {
+                return last_mtt_witness(&trees, last, budget);
             }
             trees.push(given.output(stage, &trees[at], budget)?);
         }
         shape_witness(self.stages, &trees, budget)
     }
 
+    /// The output.
+    pub(crate) fn output(&self, budget: &Budget) -> Result<Tree, Limit> {
+        let mut stages = self.stages.iter().zip(&self.given);
+        stages
+            .try_fold(self.input.clone(), |tree, (stage, given)| given.output(stage, &tree, budget))
+    }
+
     /// The size of the output. `None` if an mtt before the last stage writes more than `most` nodes.
     pub(crate) fn output_size(&self, most: u64, budget: &Budget) -> Result<Option<u64>, Limit> {
         let mut tree = self.input.clone();
         for (at, (stage, given)) in self.stages.iter().zip(&self.given).enumerate() {
-            if stage.kind() == Kind::Mtt {
-                let size = replayed(output_size(stage, &tree, budget)?)?;
+            if let Some((mtt, read)) = given.as_mtt(stage, &tree) {
+                let size = replayed(output_size(mtt, read, budget)?)?;
                 if at + 1 == self.stages.len() {
                     return Ok(Some(size));
                 } else if size > most {
@@ -101,31 +127,44 @@ pub(crate) fn shape_witness(
     trees: &[Tree],
     budget: &Budget,
 ) -> Result<Option<ShapeWitness>, Limit> {
+    let [.., read, _] = trees else { return Ok(None) };
+    witness_of(trees, (&stages[trees.len() - 2], read), budget)
+}
+
+/// Likewise, given the stage that wrote the last tree and what it read.
+fn witness_of(
+    trees: &[Tree],
+    (last, read): (&Stage, &Tree),
+    budget: &Budget,
+) -> Result<Option<ShapeWitness>, Limit> {
     let [input, between @ .., output] = trees else { return Ok(None) };
     let Some(mut witness) = ShapeWitness::new(input.clone(), output.clone()) else {
         return Ok(None);
     };
-    let (last, read) = (&stages[between.len()], &trees[between.len()]);
-    witness.lines = if last.kind() == Kind::Mtt {
-        lines_on_path(last, read, &witness.path, budget)?
-    } else {
-        let lines =
-            derivation(last, read, output, budget)?.map(|found| found.lines_on(&witness.path));
-        lines.into_iter().flatten().map(|line| line as usize).collect()
+    witness.lines = match last.kind() {
+        Kind::Mtt => lines_on_path(last, read, &witness.path, budget)?,
+        // An output that was only listed does not say which rules were chosen.
+        kind if kind.is_macro() => Vec::new(),
+        _ => {
+            let found = derivation(last, read, output, budget)?;
+            let lines = found.map(|found| found.lines_on(&witness.path));
+            lines.into_iter().flatten().map(|line| line as usize).collect()
+        }
     };
     witness.between = between.to_vec();
     Ok(Some(witness))
 }
 
-/// [`shape_witness`] for the trees up to the last stage, which is an mtt that has an output.
+/// [`shape_witness`] for the trees up to the last stage, and an mtt with the tree on which it
+/// writes the output.
 pub(crate) fn last_mtt_witness(
-    stages: &[Stage],
-    mut trees: Vec<Tree>,
+    trees: &[Tree],
+    (last, read): (&Stage, &Tree),
     budget: &Budget,
 ) -> Result<Option<ShapeWitness>, Limit> {
     /// A path of more nodes is not worth building, since sharing does not shorten it.
     const TALL: u64 = 1 << 16;
-    let (last, input, read) = (&stages[trees.len() - 1], &trees[0], &trees[trees.len() - 1]);
+    let input = &trees[0];
     let height = replayed(output_height(last, read, budget)?)?;
     let is_tall = height > TALL.max(4 * input.height() as u64 + 4);
     let whole = match (!is_tall).then(|| evaluate::output(last, read, budget)) {
@@ -133,8 +172,9 @@ pub(crate) fn last_mtt_witness(
         Some(output) => Some(replayed(output?)?),
     };
     let abridged = whole.is_none();
-    trees.push(whole.map_or_else(|| output_until_difference(last, read, input, budget), Ok)?);
-    Ok(shape_witness(stages, &trees, budget)?.map(|witness| ShapeWitness { abridged, ..witness }))
+    let output = whole.map_or_else(|| output_until_difference(last, read, input, budget), Ok)?;
+    let witness = witness_of(&[trees, &[output]].concat(), (last, read), budget)?;
+    Ok(witness.map(|witness| ShapeWitness { abridged, ..witness }))
 }
 
 /// The first output of stages on an input, if there is one.
@@ -170,15 +210,6 @@ pub fn relates(
     let filter = Top::identity(wanted.alphabet()).restricted_to(&wanted, budget)?;
     let read = first_output(&[before, filter.stages()].concat(), input, budget)?;
     read.map_or(Ok(false), |read| writes(last, &read, output, budget))
-}
-
-fn writes(stage: &Stage, input: &Tree, output: &Tree, budget: &Budget) -> Result<bool, Limit> {
-    if stage.kind() != Kind::Mtt {
-        return Ok(derivation(stage, input, output, budget)?.is_some());
-    }
-    // The size alone can rule out an output that is too large to build.
-    Ok(output_size(stage, input, budget)? == Some(output.size())
-        && evaluate::output(stage, input, budget)?.as_ref() == Some(output))
 }
 
 /// The first of some trees that exactly one of two pipelines writes on an input, by replay on both.

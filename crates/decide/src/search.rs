@@ -8,13 +8,14 @@ use std::slice;
 use itertools::Itertools;
 use treeshape_automata::Automaton;
 use treeshape_automata::engine::Subsets;
+use treeshape_mtt::choices::size_bound;
 use treeshape_mtt::evaluate::{output_size, outputs};
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
 use crate::inputs::{FEW_RULES, inputs, size};
-use crate::procedure::log_choice;
+use crate::procedure::{log_choice, needs_rounds};
 use crate::replay::{difference_at, last_mtt_witness, shape_witness};
 use crate::unknown::Unknown;
 use crate::witness::{Difference, ShapeWitness, TwoOutputs};
@@ -23,8 +24,23 @@ pub use crate::inputs::Effort;
 
 /// No mtt is run where it would write more nodes than this.
 const MOST_NODES: u64 = 4096;
+/// An mtt with choices is run on no larger tree, since even its first outputs can be costly.
+const MOST_READ_WITH_CHOICES: u64 = 32;
+/// Where rounds are still to come, not even on one larger than this.
+const MOST_READ_BEFORE_ROUNDS: u64 = 9;
 /// A search follows this many ways through a pipeline for each input.
 const MOST_WAYS: usize = 32;
+
+/// Whether a stage is an mtt that may write more on a tree than is worth building to try it.
+pub fn may_be_too_large(stage: &Stage, input: &Tree, budget: &Budget) -> Result<bool, Limit> {
+    Ok(match stage.kind() {
+        Kind::Mtt => output_size(stage, input, budget)? > Some(MOST_NODES),
+        kind if !kind.is_macro() => false,
+        _ => {
+            input.size() > MOST_READ_WITH_CHOICES || size_bound(stage, input, budget)? > MOST_NODES
+        }
+    })
+}
 
 /// Some ways through a pipeline on one input.
 struct Ways {
@@ -45,11 +61,10 @@ impl Ways {
             let share = MOST_WAYS / ways.len().max(1);
             for mut way in ways {
                 budget.check_now()?;
-                if stage.kind() == Kind::Mtt
-                    && output_size(stage, &way[at], budget)? > Some(MOST_NODES)
-                {
+                if may_be_too_large(stage, &way[at], budget)? {
                     cut = true;
-                    found.too_large.extend((at + 1 == stages.len()).then_some(way));
+                    let is_last_mtt = at + 1 == stages.len() && stage.kind() == Kind::Mtt;
+                    found.too_large.extend(is_last_mtt.then_some(way));
                     continue;
                 }
                 let mut outputs = outputs(slice::from_ref(stage), &way[at], budget);
@@ -72,14 +87,27 @@ impl Ways {
     }
 }
 
-/// Whether a look is worth its cost at these stages.
-fn pays(effort: Effort, stages: &[Stage]) -> bool {
-    !matches!(effort, Effort::FirstLook | Effort::AfterLimit)
-        || stages.iter().all(|stage| size(stage) <= FEW_RULES)
+/// The first witness that `test` makes of a small input of one of these pipelines, if a look is worth
+/// its cost at their stages.
+fn search<W>(
+    question: &str,
+    sides: &[&[Stage]],
+    effort: Effort,
+    budget: &Budget,
+    mut test: impl FnMut(&Tree) -> Result<Option<W>, Limit>,
+) -> Result<Option<W>, Limit> {
+    let has_rounds = effort == Effort::FirstLook && sides.iter().any(|stages| needs_rounds(stages));
+    let test = |input: &Tree| match has_rounds && input.size() > MOST_READ_BEFORE_ROUNDS {
+        true => Ok(None),
+        false => test(input),
+    };
+    let pays = !matches!(effort, Effort::FirstLook | Effort::AfterLimit)
+        || sides.iter().copied().flatten().all(|stage| size(stage) <= FEW_RULES);
+    if pays { try_inputs(question, sides, effort, budget, test) } else { Ok(None) }
 }
 
-/// The first witness that `test` makes of a small input of one of these pipelines.
-fn search<W>(
+/// Likewise, whatever it costs.
+fn try_inputs<W>(
     question: &str,
     sides: &[&[Stage]],
     effort: Effort,
@@ -96,7 +124,7 @@ fn search<W>(
 /// An input that has an output.
 pub(crate) fn search_input(stages: &[Stage], budget: &Budget) -> Result<Option<Tree>, Limit> {
     let look = |effort| {
-        search("emptiness", &[stages], effort, budget, |input| {
+        try_inputs("emptiness", &[stages], effort, budget, |input| {
             Ok(Ways::new(stages, input, budget)?.outputs().next().map(|_| input.clone()))
         })
     };
@@ -109,9 +137,6 @@ pub(crate) fn search_shapes(
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<ShapeWitness>, Limit> {
-    if !pays(effort, stages) {
-        return Ok(None);
-    }
     search("shape preservation", &[stages], effort, budget, |input| {
         shape_witness_on(stages, input, budget)
     })
@@ -125,7 +150,9 @@ pub(crate) fn shape_witness_on(
 ) -> Result<Option<ShapeWitness>, Limit> {
     let Ways { ways, too_large, .. } = Ways::new(stages, input, budget)?;
     let small = ways.iter().map(|way| shape_witness(stages, way, budget));
-    let large = too_large.into_iter().map(|way| last_mtt_witness(stages, way, budget));
+    let large = too_large
+        .iter()
+        .map(|way| last_mtt_witness(way, (&stages[way.len() - 1], &way[way.len() - 1]), budget));
     small.chain(large).find_map(Result::transpose).transpose()
 }
 
@@ -137,9 +164,6 @@ pub(crate) fn search_rejected(
 ) -> Result<Option<Vec<Tree>>, Limit> {
     /// Larger inputs are left to the exact procedure, which is mostly quick.
     const MOST_READ: u64 = 8;
-    if !pays(Effort::FirstLook, stages) {
-        return Ok(None);
-    }
     let mut subsets = Subsets::new(allowed);
     search("type checking", &[stages], Effort::FirstLook, budget, |input| {
         if input.size() > MOST_READ {
@@ -160,9 +184,6 @@ pub(crate) fn search_two_outputs(
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<TwoOutputs>, Limit> {
-    if !pays(effort, stages) {
-        return Ok(None);
-    }
     search("functionality", &[stages], effort, budget, |input| {
         let two = Ways::new(stages, input, budget)?.outputs().dedup().cloned().next_array();
         Ok(two.map(|outputs| TwoOutputs::new(input.clone(), outputs)))
@@ -175,9 +196,6 @@ pub fn search_difference(
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<Difference>, Limit> {
-    if !sides.iter().all(|stages| pays(effort, stages)) {
-        return Ok(None);
-    }
     search("equivalence", &sides, effort, budget, |input| {
         let [left, right] =
             [Ways::new(sides[0], input, budget)?, Ways::new(sides[1], input, budget)?];

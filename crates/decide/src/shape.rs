@@ -6,6 +6,7 @@
 //!
 //! This module carries no promise: it may change in any release.
 
+use treeshape_mtt::choices::RoundReport;
 use treeshape_rules::stage::Stage;
 use treeshape_top::evaluate::singleton;
 use treeshape_tree::{Budget, Limit, Verdict};
@@ -15,7 +16,7 @@ use crate::form_shape::counterexample;
 use crate::fusion::{Fused, Goal};
 use crate::languages::preimage;
 use crate::one_stage;
-use crate::procedure::{Procedure, instantiated, log_choice, narrowed};
+use crate::procedure::{Procedure, instantiated, log_choice, narrowed, simplified};
 use crate::search::{Effort, search_shapes, shape_witness_on, with_search};
 use crate::unknown::Unknown;
 use crate::witness::ShapeWitness;
@@ -31,7 +32,7 @@ pub(crate) fn shape_preservation(
     stages: &[Stage],
     budget: &Budget,
 ) -> Result<Verdict<ShapeWitness>, Unknown> {
-    let stages = &*instantiated(stages);
+    let stages = &*simplified(instantiated(stages), budget)?;
     let search = |effort| search_shapes(stages, effort, budget);
     match Procedure::choose("shape preservation", stages) {
         Procedure::StateSets(stage) => {
@@ -103,11 +104,23 @@ fn with_rest(
 
 /// Shape preservation of stages without wildcards, by the exact procedure alone.
 pub fn by_fusion(stages: &[Stage], budget: &Budget) -> Result<Verdict<ShapeWitness>, Unknown> {
-    let (fused, form) = Fused::new(stages, Goal::Shapes, budget)?;
-    let found = match form {
-        Ok(form) => counterexample(form, budget)?,
-        Err(family) => Some(Counterexample::Family(family)),
-    };
-    let Some(found) = found else { return fused.require_complete().map(|()| Verdict::Holds) };
-    Ok(Verdict::Fails(found.witness(budget, |input| fused.replay(input).shape_witness(budget))?))
+    Ok(by_rounds(stages, budget)?.0)
+}
+
+/// Likewise, with the round that settled it if a stage needs rounds.
+pub fn by_rounds(
+    stages: &[Stage],
+    budget: &Budget,
+) -> Result<(Verdict<ShapeWitness>, Option<RoundReport>), Unknown> {
+    let mut round = None;
+    let verdict = Fused::in_rounds(stages, Goal::Shapes, budget, |fused, form| {
+        round = fused.round().map(|round| round.report().clone());
+        let found = match form {
+            Ok(form) => counterexample(form, budget)?,
+            Err(family) => Some(Counterexample::Family(family)),
+        };
+        let replay = |input| fused.replay(input, budget)?.shape_witness(budget);
+        Ok(found.map(|found| found.witness(budget, replay)).transpose()?)
+    })?;
+    Ok((verdict, round))
 }

@@ -14,3 +14,15 @@ pub enum Unknown {
     #[error("{0}")]
     Undecided(String),
 }
+
+impl Unknown {
+    /// A result, or `None` if its question is undecided. A limit stays an error.
+    #[doc(hidden)]
+    pub fn unless_undecided<T>(result: Result<T, Unknown>) -> Result<Option<T>, Limit> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Unknown::Undecided(_)) => Ok(None),
+            Err(Unknown::Limit(limit)) => Err(limit),
+        }
+    }
+}

@@ -5,7 +5,7 @@
 //! that an index suggests are tried.
 
 use itertools::Itertools;
-use treeshape_rules::stage::{Label, Rule, Stage};
+use treeshape_rules::stage::{Label, Rule, Stage, State};
 use treeshape_tree::raw::{Few, Map};
 use treeshape_tree::{Budget, Limit, Tree};
 use treeshape_typed::enumerate::Explorer;
@@ -13,37 +13,36 @@ use treeshape_typed::members::{Members, Move};
 use treeshape_typed::{Labels, Op, RunBuilder, Samples, Type};
 
 /// Two rules, by number, and a smallest tree to which both apply.
-pub(crate) fn overlap(stage: &Stage, budget: &Budget) -> Result<Option<([usize; 2], Tree)>, Limit> {
+type Overlap = ([usize; 2], Tree);
+
+/// The first overlap.
+pub(crate) fn overlap(stage: &Stage, budget: &Budget) -> Result<Option<Overlap>, Limit> {
+    Ok(overlaps(stage, 1, budget)?.pop())
+}
+
+/// The states that have two rules for one tree.
+pub(crate) fn overlapping_states(stage: &Stage, budget: &Budget) -> Result<Vec<State>, Limit> {
+    let found = overlaps(stage, usize::MAX, budget)?;
+    Ok(found.iter().map(|&([rule, _], _)| stage.rules()[rule].state).collect())
+}
+
+/// The first overlap of each state, until there are `most`.
+fn overlaps(stage: &Stage, most: usize, budget: &Budget) -> Result<Vec<Overlap>, Limit> {
     let has_rivals = |state| {
         let rules = stage.index().of_state(state);
         rules.windows(2).any(|pair| pair[0].0.is_none() || pair[0].0 == pair[1].0)
     };
     if !stage.states().any(has_rivals) {
-        return Ok(None);
+        return Ok(Vec::new());
     }
     let members = Members::new(&[&left_sides(stage, budget)?], Labels::Kept, budget)?;
     let mut types = GuardTypes {
         explorer: Explorer::from_roots(&members, budget)?,
         samples: Samples::default(),
     };
-    let groups = (0..)
-        .take(members.writers().len())
-        .flat_map(|state| members.moves(state).chunk_by(|one, other| one.symbol == other.symbol));
-    for group in groups.filter(|group| group.len() > 1) {
-        let rivals = members.rivals(group, group.len(), budget)?;
-        for (at, one) in group.iter().enumerate() {
-            let later = rivals.of(one).into_iter().filter(|&other| other > at);
-            // Copies of one rule with different guards do not count.
-            for other in
-                later.map(|other| &group[other]).filter(|other| other.template != one.template)
-            {
-                if let Some(tree) = types.common_tree(&members, [one, other], budget)? {
-                    return Ok(Some(([number(&members, one)?, number(&members, other)?], tree)));
-                }
-            }
-        }
-    }
-    Ok(None)
+    let states = (0..).take(members.writers().len());
+    let found = states.map(|state| types.overlap(&members, members.moves(state), budget));
+    found.filter_map(Result::transpose).take(most).collect()
 }
 
 /// The stage without axioms and initial states, in which each rule only writes its own number, as a
@@ -80,6 +79,31 @@ struct GuardTypes<'a> {
 }
 
 impl GuardTypes<'_> {
+    /// The first overlap among the rules of one state.
+    fn overlap(
+        &mut self,
+        members: &Members,
+        rules: &[Move],
+        budget: &Budget,
+    ) -> Result<Option<Overlap>, Limit> {
+        let groups = rules.chunk_by(|one, other| one.symbol == other.symbol);
+        for group in groups.filter(|group| group.len() > 1) {
+            let rivals = members.rivals(group, group.len(), budget)?;
+            for (at, one) in group.iter().enumerate() {
+                let later = rivals.of(one).into_iter().filter(|&other| other > at);
+                // Copies of one rule with different guards do not count.
+                for other in
+                    later.map(|other| &group[other]).filter(|other| other.template != one.template)
+                {
+                    if let Some(tree) = self.common_tree(members, [one, other], budget)? {
+                        return Ok(Some(([number(members, one)?, number(members, other)?], tree)));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
     /// A smallest tree to which two rules for one symbol apply.
     fn common_tree(
         &mut self,

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod choices;
 pub mod compose;
 mod determinism;
 pub mod evaluate;

@@ -1,6 +1,6 @@
 //! One transducer for a whole pipeline.
 
-use treeshape_decide::fusion::{Fused, Goal};
+use treeshape_decide::fusion::{Fused, composed_with_choices};
 use treeshape_decide::procedure::log_choice;
 use treeshape_decide::{Decide, Unknown};
 use treeshape_mtt::Pipeline;
@@ -17,6 +17,7 @@ use crate::error::NormalizeError;
 /// It is an mtt if some stage is and none makes choices, and otherwise top-down or bottom-up. A
 /// pipeline of deterministic stages with linear size increase always has one, and so has a
 /// top-down transducer followed by a linear, nondeleting one, whatever choices they make.
+/// Deterministic stages followed by a top-down one with choices may give an `oi-mtt`.
 ///
 /// [`NormalizeError::NotComposable`] says that no construction applies, not that there is none.
 ///
@@ -39,7 +40,11 @@ pub fn compose(
         // One stage is its own composition, also where its choices keep it from being merged.
         (Err(NormalizeError::NotComposable(_)), [_]) => return Ok(Pipeline::new(transducer)),
         (Err(NormalizeError::NotComposable(reason)), stages) => {
-            stage_by_stage(stages, budget)?.ok_or(NormalizeError::NotComposable(reason))?
+            match stage_by_stage(stages, budget)? {
+                Some(stage) => stage,
+                None => composed_with_choices(stages, budget)?
+                    .ok_or(NormalizeError::NotComposable(reason))?,
+            }
         }
         (fused, _) => fused?,
     };
@@ -85,7 +90,7 @@ fn by_fusion(stages: &[Stage], budget: &Budget) -> Result<Stage, NormalizeError>
         Unknown::Undecided(reason) => NormalizeError::NotComposable(reason),
         other => other.into(),
     };
-    let (fused, form) = Fused::new(stages, Goal::Translation, budget).map_err(impossible)?;
+    let (fused, form) = Fused::without_rounds(stages, budget).map_err(impossible)?;
     fused.require_complete().map_err(impossible)?;
     let form: Form = form.map_err(|family| {
         NormalizeError::NotComposable(format!(

@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 
 use treeshape_decide::Unknown;
-use treeshape_decide::procedure::log_choice;
+use treeshape_decide::procedure::{log_choice, needs_rounds};
 use treeshape_rules::Transducer;
 use treeshape_rules::stage::Stage;
 use treeshape_top::Relabeling;
@@ -103,7 +103,7 @@ enum Replacement {
 }
 
 fn one_for_all(run: &[Stage], budget: &Budget) -> Result<Option<Replacement>, Limit> {
-    if !run.iter().any(Stage::has_parameters) {
+    if !run.iter().any(Stage::has_parameters) || needs_rounds(run) {
         return Ok(None);
     }
     let rules = run.iter().map(|stage| stage.rules().len()).sum();

@@ -8,7 +8,7 @@ use treeshape_tree::raw::Few;
 use treeshape_tree::{Budget, Limit};
 
 use crate::meets::Meets;
-use crate::members::{Member, Members, Move, Rivals};
+use crate::members::{Ask, Member, Members, Move, Rivals};
 
 /// The memory of the search, to be used again and again.
 #[derive(Debug, Default)]
@@ -107,7 +107,7 @@ impl Chooser {
     }
 
     /// Whether all members of a set meet. If not, the set has no tree.
-    pub(crate) fn may_share_a_tree(
+    pub fn may_share_a_tree(
         &mut self,
         members: &Members,
         set: &[Member],
@@ -133,7 +133,18 @@ impl Chooser {
     ) -> Result<bool, Limit> {
         let mut theirs = Few::from_slice(members.asks(other));
         theirs.sort_unstable_by_key(|ask| ask.child);
-        for left in members.asks(one) {
+        self.all_meet(members, members.asks(one), &theirs, budget)
+    }
+
+    /// Whether each of `ours` meets each of `theirs` on its child. `theirs` are sorted by child.
+    pub fn all_meet(
+        &mut self,
+        members: &Members,
+        ours: &[Ask],
+        theirs: &[Ask],
+        budget: &Budget,
+    ) -> Result<bool, Limit> {
+        for left in ours {
             budget.check()?;
             let from = &theirs[theirs.partition_point(|right| right.child < left.child)..];
             for right in from.iter().take_while(|right| right.child == left.child) {

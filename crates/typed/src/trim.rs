@@ -3,7 +3,7 @@
 use treeshape_tree::raw::Few;
 use treeshape_tree::{Budget, Limit};
 
-use crate::form::{Type, Typed};
+use crate::form::{Step, Type, Typed};
 use crate::samples::Samples;
 
 impl Typed {
@@ -35,6 +35,14 @@ impl Typed {
     /// Whether every type occurs in a run of a whole input.
     pub fn is_trimmed(&self, budget: &Budget) -> Result<bool, Limit> {
         Ok(!self.used_types(&self.samples(budget)?, budget)?.contains(&false))
+    }
+
+    /// The steps that [`trim`](Self::trim) keeps, in order.
+    pub fn used_steps(&self, budget: &Budget) -> Result<Vec<Step>, Limit> {
+        let samples = self.samples(budget)?;
+        let used = self.used_types(&samples, budget)?;
+        let is_used = |&step: &Step| used[self.parent(step).index()] && samples.allow(self, step);
+        Ok(self.steps().filter(is_used).collect())
     }
 
     fn used_types(&self, samples: &Samples, budget: &Budget) -> Result<Vec<bool>, Limit> {

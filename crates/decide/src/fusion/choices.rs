@@ -1,6 +1,7 @@
-//! The stages of a pipeline up to one that makes choices, as one form without parameters.
+//! The stages of a pipeline up to one that makes choices, as one form whose inputs hold the choices.
 
 use treeshape_automata::Automaton;
+use treeshape_mtt::choices::Round;
 use treeshape_mtt::form::Form;
 use treeshape_rules::stage::{Rule, Stage};
 use treeshape_tree::raw::Forest;
@@ -8,13 +9,22 @@ use treeshape_tree::{Alphabet, Budget, Limit, Symbol, Tree};
 use treeshape_typed::product::synchronize;
 use treeshape_typed::{Op, Run, Step, Typed};
 
-/// A form without parameters whose steps hold all choices made so far.
+use crate::replay::Given;
+
+/// What holds the choices. It reads the steps of the choices before, or else the pipeline's input.
+enum Holder {
+    /// The steps of a form without parameters.
+    Form(Box<Form>),
+    /// The marks of a round, which count as its steps here.
+    Round(Box<Round>),
+}
+
+/// All choices made so far.
 pub(super) struct Choices {
     /// The stage that makes the choices, counted from 0.
     pub(super) stage: usize,
-    /// It reads the steps of the choices before, or else the pipeline's input.
-    form: Form,
-    /// One symbol for each step of `form`, in order.
+    holder: Holder,
+    /// One symbol for each step, in order.
     steps: Alphabet,
     /// The pipeline's input alphabet, and what each step reads of it.
     input: Alphabet,
@@ -47,22 +57,44 @@ impl Choices {
         typed
             .steps()
             .for_each(|step| _ = steps.add(&step.index().to_string(), typed.children(step).len()));
-        let (input, reads) = match before {
-            Some(before) => {
-                let reads = before.reading(typed.input());
-                (
-                    before.input.clone(),
-                    typed.steps().map(|step| reads[typed.symbol(step).index()]).collect(),
-                )
-            }
-            None => (typed.input().clone(), typed.steps().map(|step| typed.symbol(step)).collect()),
-        };
-        Ok(Choices { stage, form, steps, input, reads })
+        let reads = typed.steps().map(|step| typed.symbol(step)).collect();
+        let (input, reads) = Self::through(before, typed.input(), reads);
+        Ok(Choices { stage, holder: Holder::Form(Box::new(form)), steps, input, reads })
+    }
+
+    /// The choices of a round.
+    pub(super) fn of_round(stage: usize, round: Round, before: Option<&Choices>) -> Choices {
+        let (input, reads) = Self::through(before, round.input(), round.reads().to_vec());
+        let steps = round.marks().clone();
+        Choices { stage, holder: Holder::Round(Box::new(round)), steps, input, reads }
+    }
+
+    /// The pipeline's input alphabet, and what is read of it where these symbols of `alphabet` are.
+    fn through(
+        before: Option<&Choices>,
+        alphabet: &Alphabet,
+        symbols: Vec<Symbol>,
+    ) -> (Alphabet, Vec<Symbol>) {
+        let Some(before) = before else { return (alphabet.clone(), symbols) };
+        let reads = before.reading(alphabet);
+        (before.input.clone(), symbols.iter().map(|symbol| reads[symbol.index()]).collect())
+    }
+
+    pub(super) fn round(&self) -> Option<&Round> {
+        match &self.holder {
+            Holder::Form(_) => None,
+            Holder::Round(round) => Some(round),
+        }
     }
 
     /// The deterministic form that reads these steps and writes its output.
     pub(super) fn annotated(&self, budget: &Budget) -> Result<Form, Limit> {
-        self.form.with_input(self.steps.clone(), |step| Symbol::new(step.index()), budget)
+        match &self.holder {
+            Holder::Form(form) => {
+                form.with_input(self.steps.clone(), |step| Symbol::new(step.index()), budget)
+            }
+            Holder::Round(round) => round.form(budget),
+        }
     }
 
     /// The step that each symbol of an alphabet of steps stands for.
@@ -94,12 +126,29 @@ impl Choices {
         plain
     }
 
-    /// What a tree of steps reads, and what it writes.
-    pub(super) fn evaluate(&self, annotated: &Tree) -> (Tree, Tree) {
+    /// What a tree of steps reads, and what the stage must do there. Of an `erased` stage only the
+    /// shape of the output is known.
+    pub(super) fn evaluate(
+        &self,
+        annotated: &Tree,
+        erased: bool,
+        budget: &Budget,
+    ) -> Result<(Tree, Given), Limit> {
+        let typed = match &self.holder {
+            Holder::Form(form) => form.typed(),
+            Holder::Round(round) => {
+                let (input, run) = round.replay(annotated, budget)?;
+                return Ok((input, Given::Run(Box::new(run))));
+            }
+        };
         let (steps, mut forest) = (self.steps_of(annotated.alphabet()), Forest::default());
         let root = annotated.bottom_up(|symbol, below| forest.add(steps[symbol.index()], below));
         let run = Run::new(forest, root);
-        (self.form.typed().input_of(&run), self.form.typed().outputs_of(&run).swap_remove(0))
+        let output = typed.outputs_of(&run).swap_remove(0);
+        Ok((
+            typed.input_of(&run),
+            if erased { Given::Shape(output) } else { Given::Output(output) },
+        ))
     }
 }
 

@@ -4,5 +4,9 @@
 
 mod choices;
 mod fused;
+mod fuser;
+mod schedule;
 
 pub use fused::{Fused, Goal};
+pub use fuser::composed_with_choices;
+pub(crate) use schedule::as_function;

@@ -9,6 +9,7 @@
 //!
 //! Apart from [`Evaluator`], this module carries no promise: it may change in any release.
 
+mod choosing;
 mod classes;
 mod evaluate;
 mod look_ahead;

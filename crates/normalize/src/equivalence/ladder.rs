@@ -8,10 +8,11 @@
 //! | functionality | one side is a function, or both are and agreement is decidable |
 //! | shape preservation | one side keeps shapes, or both do and have relabelings |
 //! | the runs | they are the same |
+//! | size increase | it is linear on one side only |
 //! | a long search | it finds a difference |
 
-use treeshape_decide::compare::functions_agree;
-use treeshape_decide::procedure::{log_choice, narrowed};
+use treeshape_decide::compare::{by_size_increase, functions_agree};
+use treeshape_decide::procedure::{log_choice, narrowed, simplified};
 use treeshape_decide::replay::{difference_at, difference_on, replayed};
 use treeshape_decide::search::{search_difference, with_search};
 use treeshape_decide::{Decide, Difference, Unknown};
@@ -53,7 +54,9 @@ pub fn equivalence(
         return Ok(Verdict::Holds);
     }
     instantiate(&mut sides);
-    let [left, right] = [narrowed(&sides[0], budget)?, narrowed(&sides[1], budget)?];
+    let [left, right] =
+        sides.each_ref().map(|stages| simplified(narrowed(stages, budget)?, budget));
+    let [left, right] = [left?, right?];
     let sides = [&left[..], &right[..]];
     with_search(|effort| search_difference(sides, effort, budget), || by_procedures(sides, budget))
 }
@@ -76,64 +79,82 @@ pub fn by_procedures(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
         log("the domains", "they differ");
         return Ok(Verdict::Fails(replayed(difference_on(sides, &input, budget)?)?));
     }
-    match [sides[0].functionality(budget)?.witness(), sides[1].functionality(budget)?.witness()] {
-        [None, None] => {
-            log("agreement", "both sides are functions with one domain");
-            functions_agree(sides, budget)
+    let undecided = match by_functionality(sides, budget) {
+        Err(Unknown::Undecided(reason)) => Unknown::Undecided(reason),
+        answer => return answer,
+    };
+    match by_size_increase(sides, budget) {
+        Ok(Some(difference)) => Ok(Verdict::Fails(difference)),
+        Err(Unknown::Limit(limit)) if !matches!(limit, Limit::Size { .. } | Limit::Memory(_)) => {
+            Err(limit.into())
         }
-        [Some(two), None] | [None, Some(two)] => {
-            log("functionality", "only one side is a function");
-            Ok(separated(sides, &two.input, &two.outputs, budget)?)
-        }
-        [Some(_), Some(_)] => without_functions(sides, budget),
+        _ => Err(undecided),
     }
 }
 
-/// Equivalence of two pipelines with one domain, of which neither is functional.
-fn without_functions(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
-    let [left, right] = sides.map(|stages| stages.shape_preservation(budget));
-    match [left?.witness(), right?.witness()] {
+/// What a procedure gives for both sides, or the reason why it decides nothing for one.
+fn of_both<T>(
+    sides: [&[Stage]; 2],
+    procedure: impl Fn(&[Stage]) -> Result<T, Unknown>,
+) -> Result<Result<[T; 2], Unknown>, Limit> {
+    match sides.map(procedure) {
+        [Ok(left), Ok(right)] => Ok(Ok([left, right])),
+        [Err(Unknown::Limit(limit)), _] | [_, Err(Unknown::Limit(limit))] => Err(limit),
+        [Err(undecided), _] | [_, Err(undecided)] => Ok(Err(undecided)),
+    }
+}
+
+/// Equivalence of two pipelines with one domain.
+fn by_functionality(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
+    match of_both(sides, |stages| Ok(stages.functionality(budget)?.witness()))? {
+        Ok([None, None]) => {
+            log("agreement", "both sides are functions with one domain");
+            functions_agree(sides, budget)
+        }
+        Ok([Some(two), None] | [None, Some(two)]) => {
+            log("functionality", "only one side is a function");
+            Ok(separated(sides, &two.input, &two.outputs, budget)?)
+        }
+        Ok([Some(_), Some(_)]) => {
+            let reason = "neither transducer is functional or shape preserving, and equivalence of \
+                such transducers is undecidable in general; their domains are equal";
+            by_shapes(sides, reason, budget)
+        }
+        Err(undecided) => by_shapes(sides, &undecided.to_string(), budget),
+    }
+}
+
+/// Equivalence of two pipelines with one domain that are not known to be functions. If neither keeps
+/// shapes, it may stay unknown for a reason.
+fn by_shapes(sides: [&[Stage]; 2], reason: &str, budget: &Budget) -> Answer {
+    match of_both(sides, |stages| Ok(stages.shape_preservation(budget)?.witness()))?? {
         [None, None] => shape_preserving(sides, budget),
         [Some(witness), None] | [None, Some(witness)] => {
             log("shape preservation", "only one side keeps shapes");
             Ok(separated(sides, &witness.input, &[witness.output], budget)?)
         }
-        [Some(_), Some(_)] => {
-            let reason = "neither transducer is functional or shape preserving, and equivalence of \
-                such transducers is undecidable in general; their domains are equal";
-            match sides.map(|stages| translation(stages, budget)) {
-                [Ok(left), Ok(right)] => same_runs([left, right], reason, budget),
-                [Err(Unknown::Limit(limit)), _] | [_, Err(Unknown::Limit(limit))] => {
-                    Err(limit.into())
-                }
-                _ => Err(Unknown::Undecided(reason.into())),
-            }
-        }
+        [Some(_), Some(_)] => match of_both(sides, |stages| translation(stages, budget))? {
+            Ok(forms) => same_runs(forms, reason, budget),
+            Err(_) => Err(Unknown::Undecided(reason.into())),
+        },
     }
 }
 
 /// Equivalence of two shape-preserving pipelines.
 fn shape_preserving(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
-    match sides.map(|stages| as_one_stage(stages, relabel, budget)) {
-        [Ok(left), Ok(right)] => {
-            log("automata over pairs of symbols", "both sides are relabelings");
-            let pairs =
-                |stage| replayed(Relabeling::from_stage(stage).ok()).map(|it| it.to_automaton());
-            let Verdict::Fails(both) = pairs(left)?.equivalent_to(&pairs(right)?, budget)? else {
-                return Ok(Verdict::Holds);
-            };
-            let [input, output] = replayed(Relabeling::unzip(&both).ok())?;
-            Ok(separated(sides, &input, &[output], budget)?)
-        }
-        [Err(Unknown::Limit(limit)), _] | [_, Err(Unknown::Limit(limit))] => Err(limit.into()),
-        _ => {
-            let [left, right] =
-                sides.map(|stages| Ok::<_, Unknown>(balanced(stages, budget)?.ordered(budget)?));
-            let reason = "equivalence is undecidable for nondeterministic transducers in general, and \
-                these are neither relabelings in disguise nor alike run for run";
-            same_runs([left?, right?], reason, budget)
-        }
-    }
+    let Ok([left, right]) = of_both(sides, |stages| as_one_stage(stages, relabel, budget))? else {
+        let forms = of_both(sides, |stages| Ok(balanced(stages, budget)?.ordered(budget)?))??;
+        let reason = "equivalence is undecidable for nondeterministic transducers in general, and \
+            these are neither relabelings in disguise nor alike run for run";
+        return same_runs(forms, reason, budget);
+    };
+    log("automata over pairs of symbols", "both sides are relabelings");
+    let pairs = |stage| replayed(Relabeling::from_stage(stage).ok()).map(|it| it.to_automaton());
+    let Verdict::Fails(both) = pairs(left)?.equivalent_to(&pairs(right)?, budget)? else {
+        return Ok(Verdict::Holds);
+    };
+    let [input, output] = replayed(Relabeling::unzip(&both).ok())?;
+    Ok(separated(sides, &input, &[output], budget)?)
 }
 
 /// Yes if two forms have the same runs, and else unknown for a reason.

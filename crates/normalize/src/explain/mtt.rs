@@ -4,7 +4,11 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 use treeshape_decide::fusion::{Fused, Goal};
+use treeshape_decide::procedure::simplified;
+use treeshape_decide::replay::replayed;
+use treeshape_decide::shape::by_rounds;
 use treeshape_decide::{Decide, Unknown};
+use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::raw::spelled;
 use treeshape_tree::{Budget, Limit, Verdict};
@@ -17,12 +21,23 @@ const MOST_SHOWN: usize = 200;
 
 pub(crate) fn of_stages(stages: &[Stage], budget: &Budget) -> Result<Explanation, Unknown> {
     let verdict = stages.shape_preservation(budget)?;
+    let (given, stages) = (stages, &*simplified(stages.into(), budget)?);
     let mut paragraphs = vec![match &verdict {
         Verdict::Holds => "Shape preserving.".to_owned(),
         Verdict::Fails(witness) => {
             format!("Not shape preserving: {} becomes {}.", witness.input, witness.output)
         }
     }];
+    for (number, (given, stage)) in (1..).zip(given.iter().zip(stages)) {
+        if given.kind() != stage.kind() {
+            let lacks = if stage.kind() == Kind::Mtt { "choice" } else { "parameter" };
+            paragraphs.push(format!(
+                "Stage {number} has no {lacks}, so it counts as kind {} and needs no rounds.",
+                stage.kind()
+            ));
+        }
+    }
+    paragraphs.extend(rounds(stages, budget)?);
     match copying(stages, budget) {
         Ok(more) => paragraphs.extend(more),
         Err(Unknown::Undecided(reason)) => {
@@ -30,11 +45,32 @@ pub(crate) fn of_stages(stages: &[Stage], budget: &Budget) -> Result<Explanation
         }
         Err(limit) => return Err(limit),
     }
-    if let [stage] = stages {
+    if let [stage] = stages
+        && stage.kind() == Kind::Mtt
+    {
         paragraphs.push(prefixes(stage, budget)?);
     }
     let text = paragraphs.iter().map(|paragraph| paragraph.trim_end()).join("\n\n") + "\n";
     Ok(Explanation { verdict, state_sets: Vec::new(), text })
+}
+
+/// Which round settles shape preservation, if a stage needs rounds.
+fn rounds(stages: &[Stage], budget: &Budget) -> Result<Option<String>, Limit> {
+    let needs_none = stages.iter().all(|stage| stage.kind() == Kind::Mtt);
+    let found = (!needs_none).then(|| Unknown::unless_undecided(by_rounds(stages, budget)));
+    let Some((verdict, Some(round))) = found.transpose()?.flatten() else { return Ok(None) };
+    let outcome = match verdict {
+        Verdict::Holds => "No step overflows, so no run is missing, and each keeps the shape.",
+        Verdict::Fails(_) => {
+            "One of its runs changes the shape, and every run of a round is a real one."
+        }
+    };
+    Ok(Some(format!(
+        "Settled in {round}, which has {} types.\n\
+         It guesses outputs of up to h nodes, and lets up to k calls of a state on one node choose apart.\n\
+         {outcome}",
+        round.types
+    )))
 }
 
 fn copying(stages: &[Stage], budget: &Budget) -> Result<Vec<String>, Unknown> {
@@ -46,12 +82,17 @@ fn copying(stages: &[Stage], budget: &Budget) -> Result<Vec<String>, Unknown> {
              joins those of the stages' states with dots."
         ));
     }
-    let (fused, form) = Fused::new(stages, Goal::Translation, budget)?;
-    let form = match form
-        .map_or_else(|family| Ok(Err(family)), |form| form.finite_copying(budget))?
-    {
-        Ok(form) => fused.plain(form, budget)?,
-        Err(family) => {
+    let mut bounded = None;
+    let growth = Fused::in_rounds(stages, Goal::Translation, budget, |fused, form| {
+        match form.map_or_else(|family| Ok(Err(family)), |form| form.finite_copying(budget))? {
+            Ok(form) => bounded = Some(fused.plain(form, budget)?),
+            Err(family) => return Ok(Some(family)),
+        }
+        Ok(None)
+    });
+    let form = match growth? {
+        Verdict::Holds => replayed(bounded)?,
+        Verdict::Fails(family) => {
             let state = spelled(family.state());
             let copied = match family.parameter() {
                 Some(at) => format!(
@@ -66,7 +107,6 @@ fn copying(stages: &[Stage], budget: &Budget) -> Result<Vec<String>, Unknown> {
             return Ok(paragraphs);
         }
     };
-    fused.require_complete()?;
     let sequences = Sequences::new(form, budget)?;
     paragraphs.push(table(&sequences));
     paragraphs.push(if sequences.steps() <= MOST_SHOWN {

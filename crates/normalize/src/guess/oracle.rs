@@ -3,8 +3,8 @@
 use std::slice;
 
 use itertools::Itertools;
-use treeshape_mtt::evaluate::{output_size, outputs};
-use treeshape_rules::Kind;
+use treeshape_decide::search::may_be_too_large;
+use treeshape_mtt::evaluate::outputs;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::raw::{Forest, Map, Node};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol, Tree};
@@ -99,8 +99,7 @@ impl<'a> Oracle<'a> {
     fn run(&self, mut tree: Tree) -> Result<Option<Tree>, Stop> {
         self.budget.check_now()?;
         for stage in self.stages {
-            let is_mtt = stage.kind() == Kind::Mtt;
-            if is_mtt && output_size(stage, &tree, self.budget)? > Some(MOST_NODES) {
+            if may_be_too_large(stage, &tree, self.budget)? {
                 return Err(Stop::GaveUp);
             }
             let all = outputs(slice::from_ref(stage), &tree, self.budget).take(2);

@@ -13,6 +13,7 @@ mod verify;
 use std::fmt;
 
 use itertools::Itertools;
+use treeshape_decide::procedure::{needs_rounds, simplified};
 use treeshape_mtt::Mtt;
 use treeshape_rules::stage::{Label, Rule, Stage};
 use treeshape_rules::{Kind, Transducer};
@@ -104,7 +105,8 @@ pub fn one_to_one(
 ) -> Result<OneToOne, NormalizeError> {
     require_shape_preservation(transducer, budget)?;
     let _span = tracing::info_span!("one-to-one form").entered();
-    let relabeling = match shorten(transducer.stages(), budget)? {
+    let stages = simplified(transducer.stages().into(), budget)?;
+    let relabeling = match shorten(&stages, budget)? {
         Shortened::Relabeling(relabeling) => *relabeling,
         Shortened::Stages(source) => {
             let form = &balanced(&source, budget)?;
@@ -113,7 +115,8 @@ pub fn one_to_one(
             let fewer = rules.saturating_sub(mtt.output().len() + 1);
             // A relabeling has a rule for each symbol that it reads.
             let worth = fewer >= marking.transitions().map(|rule| rule.1[0]).unique().count()
-                && source.iter().all(|stage| stage.rules().len() <= MOST_RULES_TO_GUESS);
+                && source.iter().all(|stage| stage.rules().len() <= MOST_RULES_TO_GUESS)
+                && !needs_rounds(&source);
             let guess = worth.then(|| guess_relabeling(&source, Effort::Within(fewer), budget));
             match guess.transpose()?.flatten() {
                 Some(relabeling) => relabeling,

@@ -1,4 +1,5 @@
 //! Tests of the normal forms, and of the decisions that they rest on.
 
+mod choices;
 mod mtt;
 mod top;

@@ -35,6 +35,8 @@ pub struct Progress {
     pub types: usize,
     /// The transitions that this step has found.
     pub transitions: usize,
+    /// The round under way for a transducer with choices, counted from 1, or else 0.
+    pub round: usize,
 }
 
 /// What a computation may spend. Clones share their cancellation, pauses and progress.
@@ -204,7 +206,13 @@ impl Budget {
     /// Records how far the computation has come, for [`progress`](Self::progress).
     pub fn report(&self, phase: &'static str, types: usize, transitions: usize) {
         let mut progress = self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        *progress = Progress { phase, types, transitions };
+        *progress = Progress { phase, types, transitions, round: progress.round };
+    }
+
+    /// Records the round that begins, or with 0 that the rounds are over.
+    #[doc(hidden)]
+    pub fn report_round(&self, round: usize) {
+        self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner).round = round;
     }
 
     /// How far the computation has come. Another thread may ask while it runs.

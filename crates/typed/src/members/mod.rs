@@ -6,6 +6,7 @@
 //! differ in nothing, as many do once labels are erased, are kept once. Linear in the stage.
 
 mod compile;
+mod numbered;
 
 use std::sync::OnceLock;
 
@@ -28,7 +29,7 @@ pub enum Labels {
 }
 
 /// A member that a move asks of a child.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ask {
     /// The child, counted from 0.
     pub child: u32,

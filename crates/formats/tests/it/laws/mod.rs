@@ -252,15 +252,11 @@ fn equivalence_agrees_with_run() {
         let other = pipeline(fewer.iter().map(|text| text.plain()));
         let [left, right] =
             [&subject.pipeline, &other].map(|it| Pipeline::clone(it).over_all_symbols());
-        // Relations often get only the long search, so few of those are tried, and no pipelines.
+        // Two relations often get only the long search, so few of those are tried.
         let is_function = |it: &Pipeline| {
             it.stages().iter().all(|stage| stage.functionality(&budget()).unwrap().holds())
         };
-        let is_tried = match left.stages() {
-            [_] => is_function(&left) || is_function(&right) || rng.u8(..16) == 0,
-            _ => is_function(&left) && is_function(&right),
-        };
-        if !is_tried {
+        if !is_function(&left) && !is_function(&right) && rng.u8(..16) != 0 {
             continue;
         }
         let Some(verdict) = decided(equivalence(&left, &right, &budget())) else { continue };

@@ -3,7 +3,7 @@
 mod comparing;
 mod review;
 #[path = "../../../../mtt/tests/it/support/mod.rs"]
-mod support;
+pub(crate) mod support;
 
 use fastrand::Rng;
 use treeshape_decide::Decide;
