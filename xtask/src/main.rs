@@ -33,7 +33,11 @@ enum Task {
     /// Measure the release build, and print the tables of docs/performance.md
     Bench(bench::Options),
     /// Measure how much longer checks take from Python than from Rust
-    BenchPython,
+    BenchPython {
+        /// The profile of cargo for both sides
+        #[arg(long, default_value = "profiling")]
+        profile: String,
+    },
     /// Print an input of the benchmarks
     Workload {
         /// Its family
@@ -57,7 +61,7 @@ fn run(task: Task) -> anyhow::Result<()> {
             snapshots::update().and_then(|()| manual::update()).and_then(|()| python::update())
         }
         Task::Bench(options) => bench::run(options),
-        Task::BenchPython => python::bench(),
+        Task::BenchPython { profile } => python::bench(&profile),
         Task::Workload { name, size } => {
             let mut out = BufWriter::new(std::io::stdout().lock());
             Ok(name.write(size, &mut out).and_then(|()| out.flush())?)

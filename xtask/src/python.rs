@@ -53,9 +53,10 @@ pub(crate) fn update() -> Result<()> {
 }
 
 /// Prints how much longer checks take from Python than from Rust.
-pub(crate) fn bench() -> Result<()> {
+pub(crate) fn bench(profile: &str) -> Result<()> {
     let place = Place::with_tools()?;
-    let built = artifacts("--profile profiling --package treeshape-python --lib --examples")?;
+    let built =
+        artifacts(&format!("--profile {profile} --package treeshape-python --lib --examples"))?;
     place.assemble(&built)?;
     let rust = built.iter().find_map(|artifact| artifact["executable"].as_str());
     run(place.python().arg("benches/checks.py").arg(rust.context("cargo built no example")?))

@@ -98,7 +98,10 @@ impl<'a> Source<'a> {
             Content::Bytes(bytes) if is_binary(bytes) => ("".into(), Some(&bytes[..])),
             Content::Bytes(bytes) => match decode(bytes, encoding) {
                 Ok(text) => (text, None),
-                Err(it) => return Err(Failure::parse(vec![problem(&it, file, it.position())])),
+                Err(error) => {
+                    let message = error.to_string().replace("--encoding", "`encoding`");
+                    return Err(Failure::parse(vec![problem(message, file, error.position())]));
+                }
             },
         };
         Ok(Self { file, text, binary })

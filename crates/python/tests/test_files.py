@@ -42,7 +42,7 @@ def test_encodings():
     expected = ts.parse(text)
     assert ts.parse("\ufeff" + text) == ts.parse(text.encode("utf-16")) == expected
     assert ts.parse(text.encode("latin1"), encoding="latin1") == expected
-    with pytest.raises(ts.ParseError) as caught:
+    with pytest.raises(ts.ParseError, match="with `encoding`") as caught:
         ts.parse(text.encode("latin1"))
     assert (caught.value.line, caught.value.column) == (1, 3)
 
