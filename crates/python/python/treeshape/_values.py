@@ -1,16 +1,19 @@
 """What trees, automata and transducers share: a native handle, and being written to files."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Literal, TypeVar
-
-from typing_extensions import Self
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from . import _html, _native
 from ._limits import NO_LIMITS, Limits, Memory, limits
 from .errors import FormatWarning, Problem, UnknownError
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 StrPath = str | os.PathLike[str]
 TextFormat = Literal["tt", "timbuk", "tiburon", "json", "dot", "latex"]
@@ -19,7 +22,6 @@ Found = list[_native.Tree] | _native.Automaton | _native.Pipeline
 
 H = TypeVar("H", _native.Tree, _native.Automaton, _native.Pipeline)
 T = TypeVar("T")
-V = TypeVar("V", bound="Value[Any]")
 
 
 class Value(Generic[H]):

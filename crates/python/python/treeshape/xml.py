@@ -9,9 +9,7 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
-
-from typing_extensions import Self
+from typing import TYPE_CHECKING
 
 from . import _native
 from ._limits import Memory, limits
@@ -31,7 +29,8 @@ from .documents import (
 )
 from .transducers import Transducer
 
-F = TypeVar("F", bound="_File")
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 
 class _File:
