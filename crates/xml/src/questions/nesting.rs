@@ -82,13 +82,16 @@ struct Nesting<'a> {
 
 impl Judge for Nesting<'_> {
     fn judge(&mut self, document: &Document) -> Result<Use, Limit> {
-        let (node, output, templates) = match transformed(self.stylesheet, document, self.budget)? {
-            Err(error) => (NodeId::ROOT, None, error.place().into_iter().cloned().collect()),
-            Ok((output, run)) => match difference(document, &output) {
-                Some([node, counterpart]) => (node, Some(output), run.templates_of(counterpart)),
-                None => return Ok(Use::Nothing),
-            },
-        };
+        let (node, output, templates) =
+            match transformed(self.stylesheet, document, false, self.budget)? {
+                Err(error) => (NodeId::ROOT, None, error.place().into_iter().cloned().collect()),
+                Ok((output, run)) => match difference(document, &output) {
+                    Some([node, counterpart]) => {
+                        (node, Some(output), run.templates_of(counterpart))
+                    }
+                    None => return Ok(Use::Nothing),
+                },
+            };
         self.found = Some(NestingWitness {
             document: document.clone(),
             output,

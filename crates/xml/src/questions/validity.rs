@@ -119,15 +119,17 @@ pub(super) fn anywhere(
     }
 }
 
-/// A run that has an output, or the error with which it stops. Too deep a recursion is one too.
+/// A run that has an output, or the error with which it stops. Too deep a recursion is one too,
+/// unless it `is_limit`.
 pub(super) fn transformed(
     stylesheet: &Stylesheet,
     document: &Document,
+    is_limit: bool,
     budget: &Budget,
 ) -> Result<Result<(Document, Run), Error>, Limit> {
     match run(stylesheet, document, budget) {
         Ok(run) => Ok(run.output.clone().map(|output| (output, run))),
-        Err(limit @ Limit::Size { what: RECURSION, .. }) => {
+        Err(limit @ Limit::Size { what: RECURSION, .. }) if !is_limit => {
             Ok(Err(Error::new(None, limit.to_string())))
         }
         Err(limit) => Err(limit),
@@ -145,8 +147,11 @@ struct Validator<'a> {
 impl Judge for Validator<'_> {
     fn judge(&mut self, document: &Document) -> Result<Use, Limit> {
         let (dtd, root) = self.range;
+        // Each endless run is slow, so the second one ends the search for all faults.
+        let has_failed = self.found.keys().any(|rule| matches!(rule, Broken::Failure { .. }));
+        let transform = |stylesheet| transformed(stylesheet, document, has_failed, self.budget);
         let (output, faults): (_, Vec<(Fault, Vec<Place>)>) =
-            match self.stylesheet.map(|it| transformed(it, document, self.budget)).transpose()? {
+            match self.stylesheet.map(transform).transpose()? {
                 None => (
                     None,
                     dtd.faults(document, root)

@@ -206,6 +206,12 @@ pub(crate) struct Sort {
     pub(crate) order: Expr,
 }
 
+impl Sort {
+    /// The default first.
+    pub(crate) const DATA_TYPES: [&str; 2] = ["text", "number"];
+    pub(crate) const ORDERS: [&str; 2] = ["ascending", "descending"];
+}
+
 /// An `xsl:number`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Numbering {

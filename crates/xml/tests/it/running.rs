@@ -61,6 +61,7 @@ const VALUES: &str = "
     translate('abca', 'aba', 'X') => XcX
     concat('[', normalize-space(' a  b '), ']') => [a b]
     format-number(1234.567, '#,##0.00') => 1,234.57
+    format-number(-2, '0#') => -2.0
     format-number(-0.25, '0%;(0%)') => (25%)
     concat(format-number(0.5, '#.##'), format-number(1, '.#'), format-number(7, '000')) => 0.51.0007";
 

@@ -140,6 +140,10 @@ impl<'a> Compiler<'a> {
     ) -> Outcome<Value> {
         let focus: Focus = at.predicate.unwrap_or(at.scope.focus);
         Ok(match (function, &operands[..]) {
+            (_, [other]) if function.takes_nodes() && other.result() != Type::Nodes => {
+                let none = self.no_nodes()?;
+                self.function(function, vec![none], at)?
+            }
             (Function::Position, _) => Value::Count(Counter::Before(focus), 1),
             (Function::Last, _) => Value::Count(Counter::Others(focus), 1),
             (Function::Count, [Value::Nodes(nodes)]) => Value::Count(Counter::Nodes(*nodes), 0),

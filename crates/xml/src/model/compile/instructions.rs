@@ -14,7 +14,7 @@ use crate::model::logic::{Facet, Walk, grow};
 use crate::model::output::Output;
 use crate::model::strings::{Class, Strings};
 use crate::xpath::ast::{Axis, Expr, NodeTest, Type};
-use crate::xslt::ast::{Bindings, Branch, Computed, Instruction, Numbering, Op, Variable};
+use crate::xslt::ast::{Bindings, Branch, Computed, Instruction, Numbering, Op, Sort, Variable};
 
 impl<'a> Compiler<'a> {
     pub(super) fn body(
@@ -74,17 +74,20 @@ impl<'a> Compiler<'a> {
             }
             Op::Apply { select, mode, sort, arguments } => {
                 let nodes = self.value(select, scope.into())?;
-                let job = Job {
-                    action: Action::Apply(mode.as_deref()),
-                    variables: self.arguments(arguments, scope)?.variables,
-                };
-                self.each(&nodes, !sort.is_empty(), job, rest)
+                let (asides, exists) = (self.at.asides.len(), self.truth_of(&nodes));
+                let variables = self.arguments(arguments, scope)?.variables;
+                // Arguments for no node are not evaluated, and so cannot fail.
+                if self.at.asides.len() > asides && self.decide(exists)? == Some(false) {
+                    self.at.asides.truncate(asides);
+                }
+                let job = Job { action: Action::Apply(mode.as_deref()), variables };
+                self.each_sorted(&nodes, sort, scope, job, rest)
             }
             Op::ForEach { select, sort, body } => {
                 let nodes = self.value(select, scope.into())?;
                 let job =
                     Job { action: Action::Each(Site(body)), variables: self.needed(body, scope) };
-                self.each(&nodes, !sort.is_empty(), job, rest)
+                self.each_sorted(&nodes, sort, scope, job, rest)
             }
             Op::ApplyImports => self.apply_imports(scope, rest),
             Op::Call { template, arguments } => {
@@ -92,11 +95,39 @@ impl<'a> Compiler<'a> {
                 self.template(*template, &callee, rest)
             }
             Op::Choose { branches, otherwise } => self.choose(branches, otherwise, scope, rest),
-            Op::Number(numbering) => Ok(self.text(numbered(numbering), rest)),
+            Op::Number(numbering) => self.number(numbering, scope, rest),
             Op::Message { terminate: true, .. } => Ok(self.pieces.write(Output::Failure, &[rest])),
             Op::Message { body, .. } => self.text_in(body, scope).map(|_| rest),
             Op::Variable(_) => Ok(rest),
         }
+    }
+
+    /// Any order is assumed, so of the keys it only matters whether they can fail.
+    fn each_sorted(
+        &mut self,
+        nodes: &Value,
+        sorts: &'a [Sort],
+        scope: &Scope,
+        job: Job<'a>,
+        mut rest: Node,
+    ) -> Outcome<Node> {
+        for sort in sorts {
+            for (expr, allowed) in
+                [(&sort.data_type, Sort::DATA_TYPES), (&sort.order, Sort::ORDERS)]
+            {
+                if !self.few_strings(expr, scope)?.is_subset(&Strings::listed(allowed)) {
+                    rest = self.pieces.write(Output::Failure, &[rest]);
+                }
+            }
+            self.value(&sort.select, scope.into())?;
+        }
+        self.each(nodes, !sorts.is_empty(), job, rest)
+    }
+
+    fn number(&mut self, numbering: &'a Numbering, scope: &Scope, rest: Node) -> Outcome<Node> {
+        numbering.value.as_ref().map(|it| self.value(it, scope.into())).transpose()?;
+        let is_root = scope.origin != Walk::HERE || self.at.node == self.logic.grammar.root();
+        Ok(self.text(numbered(numbering, is_root), rest))
     }
 
     fn string(&mut self, expr: &'a Expr, scope: &Scope) -> Outcome<Value> {
@@ -303,12 +334,12 @@ impl<'a> Compiler<'a> {
 }
 
 /// What `xsl:number` may write.
-fn numbered(numbering: &Numbering) -> Value {
+fn numbered(numbering: &Numbering, is_root: bool) -> Value {
     let is_decimal =
         matches!(&numbering.format, Expr::Literal(format) if matches!(&**format, "1" | "1.1"));
     match is_decimal && numbering.grouping.is_none() && numbering.value.is_none() {
         true => {
-            let may_be_empty = !numbering.count.is_empty() || !numbering.from.is_empty();
+            let may_be_empty = is_root || !numbering.count.is_empty() || !numbering.from.is_empty();
             Value::Text(
                 Strings::of_classes(&[Class::Token])
                     .union(&Strings::listed(may_be_empty.then_some(""))),

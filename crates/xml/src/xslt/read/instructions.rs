@@ -373,8 +373,8 @@ impl Reader<'_> {
                     .names
                     .optional(element, "select", expression)?
                     .unwrap_or(Expr::CONTEXT),
-                data_type: one_of(element, "data-type", ["text", "number"])?,
-                order: one_of(element, "order", ["ascending", "descending"])?,
+                data_type: one_of(element, "data-type", Sort::DATA_TYPES)?,
+                order: one_of(element, "order", Sort::ORDERS)?,
             })
         };
         elements.iter().map(sort).collect()

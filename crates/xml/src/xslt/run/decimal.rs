@@ -18,29 +18,26 @@ struct Picture {
     group: Option<usize>,
 }
 
-pub(super) fn format_number(
-    number: f64,
-    pattern: &str,
-    signs: &DecimalFormat,
-) -> Result<String, String> {
-    let read = |side| Picture::read(side, signs).ok_or(format!("`{pattern}` is no number pattern"));
-    let (positive, negative) = match pattern.split_once(signs.pattern_separator) {
-        Some((positive, negative)) => (read(positive)?, Some(read(negative)?)),
-        None => (read(pattern)?, None),
-    };
+/// As in libxslt, a pattern that cannot be read stands for `0.0####`.
+pub(super) fn format_number(number: f64, pattern: &str, signs: &DecimalFormat) -> String {
+    let mut sides = pattern.splitn(2, signs.pattern_separator).map(|it| Picture::read(it, signs));
+    let (positive, negative) = (sides.next().flatten(), sides.next().flatten());
+    let negative = negative.filter(|_| positive.is_some());
+    let positive = positive.or_else(|| Picture::read("0.0####", &DecimalFormat::default()));
+    let positive = positive.unwrap_or_default();
     if number.is_nan() {
-        return Ok(signs.nan.to_string());
+        return signs.nan.to_string();
     }
     let minus = if number < 0.0 { signs.minus_sign.to_string() } else { String::new() };
     let size = number.abs() * positive.factor.unwrap_or(1.0);
     if size.is_infinite() {
-        return Ok(minus + &signs.infinity);
+        return minus + &signs.infinity;
     }
     let digits = positive.digits(size, signs);
-    Ok(match negative.filter(|_| number < 0.0) {
+    match negative.filter(|_| number < 0.0) {
         Some(Picture { prefix, suffix, .. }) => format!("{prefix}{digits}{suffix}"),
         None => format!("{minus}{}{digits}{}", positive.prefix, positive.suffix),
-    })
+    }
 }
 
 impl Picture {

@@ -308,7 +308,7 @@ impl Evaluator<'_> {
             Function::Last => (focus.size as f64).into(),
             Function::Position => (focus.position as f64).into(),
             Function::Lang => Scalar::Boolean(self.has_language(focus.node, &scalars[0].string())),
-            Function::FormatNumber => self.formatted(&scalars)?.into(),
+            Function::FormatNumber => self.formatted(&scalars).into(),
             _ => {
                 let bytes =
                     |it: &Scalar| if let Scalar::String(text) = it { text.len() } else { 0 };
@@ -338,7 +338,7 @@ impl Evaluator<'_> {
         })
     }
 
-    fn formatted(&self, arguments: &[Scalar]) -> Result<String, String> {
+    fn formatted(&self, arguments: &[Scalar]) -> String {
         let name = arguments.get(2).map(Scalar::string).unwrap_or_default();
         let default = DecimalFormat::default();
         let signs = self.environment.stylesheet.0.decimal_formats.get(&name).unwrap_or(&default);

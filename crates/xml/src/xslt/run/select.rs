@@ -40,14 +40,13 @@ pub(super) fn selected(
     focus: Focus,
 ) -> Result<Rc<[NodeId]>, Stop> {
     let nodes = evaluator.nodes(select, focus)?;
-    if sorts.is_empty() {
+    if sorts.is_empty() || nodes.len() < 2 {
         return Ok(nodes);
     }
     let mut order: Vec<_> = (0..nodes.len()).collect();
     for sort in sorts.iter().rev() {
-        let is_numeric = is_second(evaluator.string(&sort.data_type, focus)?, ["text", "number"])?;
-        let descends =
-            is_second(evaluator.string(&sort.order, focus)?, ["ascending", "descending"])?;
+        let is_numeric = is_second(evaluator.string(&sort.data_type, focus)?, Sort::DATA_TYPES)?;
+        let descends = is_second(evaluator.string(&sort.order, focus)?, Sort::ORDERS)?;
         let key = |index| {
             let focus = Focus::within(&nodes, index);
             let text =
