@@ -45,6 +45,13 @@ enum Task {
         /// Its size
         size: usize,
     },
+    /// Hold the XML questions against xsltproc and xmllint, on random cases
+    #[command(disable_help_flag = true)]
+    XmlPeers {
+        /// See `--help`
+        #[arg(allow_hyphen_values = true)]
+        options: Vec<String>,
+    },
 }
 
 fn main() -> ExitCode {
@@ -62,6 +69,9 @@ fn run(task: Task) -> anyhow::Result<()> {
         }
         Task::Bench(options) => bench::run(options),
         Task::BenchPython { profile } => python::bench(&profile),
+        Task::XmlPeers { options } => workspace::run(
+            workspace::cargo("run --quiet --package xtask --example xml-peers --").args(options),
+        ),
         Task::Workload { name, size } => {
             let mut out = BufWriter::new(std::io::stdout().lock());
             Ok(name.write(size, &mut out).and_then(|()| out.flush())?)

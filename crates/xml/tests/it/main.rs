@@ -1,11 +1,13 @@
 //! The crate, through its public items.
 
+mod cases;
 mod documents;
 mod dtds;
 mod exercise;
 mod exercise_stylesheet;
 mod modules;
 mod mutations;
+mod random;
 mod running;
 mod stylesheets;
 mod validating;

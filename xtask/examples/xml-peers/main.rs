@@ -1,0 +1,110 @@
+//! Holds the XML crate against libxslt and libxml2, on seeded random cases.
+//!
+//! It is an example so that the other tasks start without building the product.
+
+mod peers;
+#[path = "../../../crates/xml/tests/it/random/mod.rs"]
+mod random;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+use treeshape_tree::Budget;
+
+use self::random::Case;
+use self::random::trial::{QUESTIONS, Question, Trial};
+
+/// How many documents of each case the peers see, besides the witnesses.
+const COMPARED: usize = 5;
+
+/// Hold the XML questions against xsltproc and xmllint, on random DTDs, stylesheets and documents
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask xml-peers")]
+struct Options {
+    /// The first seed
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// How many seeds to try
+    #[arg(long, default_value_t = 500)]
+    cases: u64,
+    /// The time for each question
+    #[arg(long, default_value_t = 10)]
+    seconds: u64,
+    /// Where the cases with a problem are kept, each in a folder named by its seed
+    #[arg(long, value_name = "FOLDER", default_value = "target/xml-peers")]
+    keep: PathBuf,
+    /// Try only this case again, which may have been edited
+    #[arg(long, value_name = "FOLDER")]
+    replay: Option<PathBuf>,
+}
+
+/// How often each question had each verdict, on exact (true) and on approximated stylesheets.
+type Tally = BTreeMap<(Question, bool, &'static str), u64>;
+
+fn main() -> Result<()> {
+    let (options, mut tally) = (Options::parse(), Tally::new());
+    let mut failed = 0;
+    if let Some(folder) = &options.replay {
+        let documents = fs::read_to_string(folder.join("documents.txt"))?;
+        let case =
+            Case { documents: documents.lines().map(String::from).collect(), is_exact: true };
+        failed += usize::from(!passes(&case, folder, &options, &mut tally)?);
+    }
+    for seed in (options.seed..options.seed + options.cases).filter(|_| options.replay.is_none()) {
+        let folder = options.keep.join(seed.to_string());
+        fs::create_dir_all(&folder)?;
+        let case = Case::write(seed, &folder).with_context(|| format!("seed {seed}"))?;
+        fs::write(folder.join("documents.txt"), case.documents.join("\n"))?;
+        match passes(&case, &folder, &options, &mut tally)? {
+            true => fs::remove_dir_all(&folder)?,
+            false => failed += 1,
+        }
+    }
+    print_table(&tally);
+    ensure!(failed == 0, "{failed} cases have a problem");
+    Ok(())
+}
+
+/// Prints each problem of a case.
+fn passes(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> Result<bool> {
+    let (trial, mut problems) = (Trial::in_folder(folder)?, Vec::new());
+    let mut compared: Vec<_> = case.documents.iter().take(COMPARED).cloned().collect();
+    for question in QUESTIONS {
+        let budget = Budget::default().with_time(Duration::from_secs(options.seconds));
+        let answer = trial.ask(question, &budget.with_memory(1 << 30));
+        *tally.entry((question, case.is_exact, answer.verdict())).or_default() += 1;
+        let mut found = Vec::from_iter(trial.judge(question, &answer, &case.documents).err());
+        found.extend(answer.needless_unknown(case.is_exact).map(|it| format!("unknown: {it}")));
+        if answer.verdict() == "limit" {
+            println!("{}: {question:?} reached a limit", folder.display());
+        }
+        for (witness, _) in answer.witnesses.into_iter().take(COMPARED) {
+            if question == Question::Typecheck && !peers::fails(folder, &witness)? {
+                found.push(format!("the peers find no fault with a witness: {witness}"));
+            }
+            compared.extend((!compared.contains(&witness)).then_some(witness));
+        }
+        problems.extend(found.iter().map(|problem| format!("{question:?}: {problem}")));
+    }
+    for document in &compared {
+        let difference = peers::difference(&trial, folder, document)?;
+        problems.extend(difference.map(|difference| format!("{difference}: {document}")));
+    }
+    problems.iter().for_each(|problem| println!("{}: {problem}", folder.display()));
+    Ok(problems.is_empty())
+}
+
+fn print_table(tally: &Tally) {
+    println!("| Question | Stylesheets | yes | no | unknown | limit |\n{}|", "| --- ".repeat(6));
+    for question in QUESTIONS {
+        for (is_exact, kind) in [(true, "exact"), (false, "approximated")] {
+            let count = |verdict| tally.get(&(question, is_exact, verdict)).copied().unwrap_or(0);
+            let [yes, no, unknown, limit] = ["yes", "no", "unknown", "limit"].map(count);
+            println!("| {question:?} | {kind} | {yes} | {no} | {unknown} | {limit} |");
+        }
+    }
+}
