@@ -5,7 +5,7 @@ pub(crate) mod names;
 pub(crate) mod nodes;
 mod print;
 
-pub(crate) use builder::{DocumentBuilder, Misplaced};
+pub(crate) use builder::DocumentBuilder;
 pub(crate) use names::{Name, XML_NAMESPACE};
 pub use nodes::Document;
 pub(crate) use nodes::{Declaration, NodeId, NodeKind};

@@ -8,5 +8,5 @@ mod validate;
 
 pub(crate) use content::ContentAutomaton;
 pub use declarations::Dtd;
-pub(crate) use declarations::{Attribute, Content, Element, Presence, Text, Values};
+pub(crate) use declarations::{Attribute, Element, Presence, Text, Values};
 pub use fault::{Broken, Fault};

@@ -7,7 +7,7 @@ use treeshape_tree::raw::{Forest, Node};
 use treeshape_tree::{Limit, Symbol};
 
 use super::domain::{Domain, Input};
-use super::grammar::{Description, declared_prefix};
+use super::grammar::{Description, NodeType, declared_prefix};
 use super::strings::Class;
 use crate::document::NodeKind;
 use crate::document::names::is_blank;
@@ -32,16 +32,18 @@ enum Event<'a> {
 
 impl Domain {
     /// The text of the document. It may be malformed, where a value has to be one that cannot be written.
-    /// Unless `declares_all`, a namespace is only declared if a name needs it.
+    /// Unless `declares_all`, a namespace is only declared if a name needs it. With the text comes
+    /// whether the tree refers to an ID and has none, so that one had to be added.
     pub(crate) fn document(
         &self,
         (forest, root): (&Forest<Symbol>, Node),
         mut filling: Filling<'_>,
         declares_all: bool,
-    ) -> Result<String, Limit> {
+    ) -> Result<(String, bool), Limit> {
         let (mut events, mut todo) = (Vec::new(), vec![Ok(root)]);
         // The value that an open element needs as its text.
         let mut owed: Option<Arc<str>> = None;
+        let mut elements = Vec::new();
         while let Some(next) = todo.pop() {
             let node = match next {
                 Ok(node) => node,
@@ -70,6 +72,7 @@ impl Domain {
                 value = owed.take().unwrap_or(value);
             }
             events.push(Event::Node(description, value, input.example.is_generic));
+            elements.extend(description.has_lists().then_some((events.len(), input.node)));
             if events.len() > MOST_NODES {
                 return Err(Limit::Size {
                     what: "the size of the smallest document",
@@ -78,8 +81,30 @@ impl Domain {
                 });
             }
         }
+        let is_dangling = self.anchor(&mut events, &elements);
         identify(&mut events);
-        Ok(written(&events, declares_all))
+        Ok((written(&events, declares_all), is_dangling))
+    }
+
+    /// If there are references but no ID, says so, and gives one to the first element that may have it.
+    /// Each element comes with the place of its attributes among the events.
+    fn anchor<'a>(&'a self, events: &mut Vec<Event<'a>>, elements: &[(usize, NodeType)]) -> bool {
+        let identities = events.iter().filter_map(|event| match event {
+            Event::Node(node, ..) => node.identity.as_ref(),
+            Event::Close(_) => None,
+        });
+        let is_dangling = identities.map(|it| *it == Values::Id).all_equal_value() == Ok(false);
+        let attribute = |&(at, element): &(usize, NodeType)| {
+            let attributes = self.grammar.members([self.grammar.attributes(element)]).into_iter();
+            let id = attributes
+                .map(|it| self.grammar.describe(it))
+                .find(|it| it.identity == Some(Values::Id));
+            Some((at, id?))
+        };
+        if let Some((at, id)) = elements.iter().filter(|_| is_dangling).find_map(attribute) {
+            events.insert(at, Event::Node(id, "".into(), true));
+        }
+        is_dangling
     }
 }
 

@@ -9,7 +9,6 @@ use treeshape_tree::{Budget, Limit};
 
 use super::answers::Unknown;
 use crate::document::Document;
-use crate::dtd::Broken;
 use crate::model::compile::{Precision, Question, Slack, compile};
 use crate::model::cover::{Cover, Order};
 use crate::model::decode::Filling;
@@ -51,7 +50,7 @@ pub(super) struct Candidates<'a> {
     spurious: Option<Document>,
     /// Whether the model fails on the trees that are being tried.
     pub(super) is_failing: bool,
-    /// Whether one was only invalid for its IDs.
+    /// Whether the model failed on a tree that refers to an ID and has none.
     met_dangling: bool,
     /// Whether it pays to look beyond the small trees, since the next model is dear or the same.
     pub(super) is_thorough: bool,
@@ -144,15 +143,14 @@ impl<'a> Candidates<'a> {
         filling: Filling<'_>,
         judge: &mut dyn Judge,
     ) -> Result<Use, Limit> {
-        let text =
+        let (text, is_dangling) =
             domain.document((&cover.forest, tree), filling, self.reading.reader.is_some())?;
+        self.met_dangling |= is_dangling && self.is_failing;
         let is_wanted = !self.tried.contains(&text) || self.is_failing && self.spurious.is_none();
         let document = is_wanted.then(|| Document::parse(&text).ok()).flatten();
         self.tried.insert(text);
         let Some(document) = document else { return Ok(Use::Nothing) };
-        let faults = self.reading.dtd.validate(&document, Some(self.reading.root));
-        if !faults.is_empty() {
-            self.met_dangling |= faults.iter().all(|fault| matches!(fault.rule, Broken::Id { .. }));
+        if !self.reading.dtd.validate(&document, Some(self.reading.root)).is_empty() {
             return Ok(Use::Nothing);
         }
         let worth = judge.judge(&document)?;
@@ -185,7 +183,7 @@ impl<'a> Candidates<'a> {
                 let model = Model::new(&mut program, is_anchored, self.budget)?;
                 if settle(self, &model)?.is_break() {
                     return Ok(());
-                } else if is_anchored || !self.met_dangling {
+                } else if is_anchored || !self.met_dangling || !self.is_thorough {
                     break;
                 }
                 is_anchored = true;

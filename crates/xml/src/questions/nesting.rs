@@ -49,6 +49,7 @@ pub(super) fn nesting_preservation(
             {
                 return Ok(settled(worth));
             }
+            candidates.is_failing = true;
             match counterexamples(model, budget) {
                 Ok(None) => return Ok(ControlFlow::Break(())),
                 Ok(Some(like))

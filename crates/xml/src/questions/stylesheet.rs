@@ -1,7 +1,7 @@
 //! The questions about a stylesheet, as its methods.
 
 use treeshape_mtt::Pipeline;
-use treeshape_tree::{Budget, Limit, Verdict};
+use treeshape_tree::{Budget, Verdict};
 
 use super::answers::{Findings, NestingWitness, Unknown, Witness};
 use super::candidates::USUAL;

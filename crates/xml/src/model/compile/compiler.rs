@@ -99,12 +99,14 @@ impl Attempt {
     }
 }
 
+/// The tests of the rules of a mode, each with its template and precedence.
+pub(super) type Rules = Rc<[(Test, usize, u32)]>;
+
 /// Answers that are asked for again and again.
 #[derive(Default)]
 pub(super) struct Memos<'a> {
     pub(super) targets: Map<(NodeType, Walk), TypeSet>,
-    /// The tests of the rules of a mode, each with its template and precedence.
-    pub(super) modes: Map<Option<&'a str>, Rc<[(Test, usize, u32)]>>,
+    pub(super) modes: Map<Option<&'a str>, Rules>,
     pub(super) mentioned: Map<Site<'a>, Rc<Set<&'a str>>>,
 }
 
@@ -159,6 +161,11 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn stylesheet(&self) -> Result<&'a Stylesheet, Limit> {
         self.question.domain.reader.ok_or_else(|| Limit::internal("a copy runs a template"))
+    }
+
+    /// How far the nodes before and after those of an action are counted.
+    pub(super) fn caps(&self, action: Action<'a>) -> [u32; 2] {
+        self.needs.caps.get(&action).copied().unwrap_or_default()
     }
 
     /// Notes that the current instruction is not followed exactly.

@@ -176,8 +176,7 @@ impl<'a> Compiler<'a> {
 
     /// Does a job for each of some far nodes, in any order.
     pub(super) fn visit_far(&mut self, far: &Far, job: Job<'a>, rest: Node) -> Outcome<Node> {
-        let position = far.is_single.then_some([0; 2]);
-        self.picked(far, Visit { nodes: [Walk::HERE; 2], position, job }, rest)
+        self.picked(far, Visit { nodes: [Walk::HERE; 2], position: Some([0; 2]), job }, rest)
     }
 
     /// Does a job at a node of the current type, and so ends a recursion that stays at one node.
@@ -198,15 +197,38 @@ impl<'a> Compiler<'a> {
         let (job, fragments) = self.sendable(&visit.job)?;
         let pick =
             Pick { types: far.types.clone(), filter: far.filter, visit: Visit { job, ..visit } };
-        let mut call = |task, rest| self.call(task, Slot::Elsewhere, rest, &fragments);
-        let more = if far.is_single { rest } else { call(Task::Repeat(pick.clone()), rest) };
-        Ok(match far.exists {
-            None if !far.is_single => more,
-            exists => {
-                let some = call(Task::Pick(pick), more);
-                if exists.is_some() { some } else { self.pieces.either(some, rest) }
+        let mut sequences = Vec::from_iter(far.exists.is_none().then_some(rest));
+        if far.is_single {
+            sequences.push(self.call(Task::Pick(pick), Slot::Elsewhere, rest, &fragments));
+        } else {
+            for after in 0..=self.caps(pick.visit.job.action)[1] {
+                sequences.push(self.call(
+                    Task::Repeat(pick.at([0, after])),
+                    Slot::Elsewhere,
+                    rest,
+                    &fragments,
+                ));
             }
-        })
+        }
+        Ok(sequences
+            .into_iter()
+            .reduce(|one, other| self.pieces.either(one, other))
+            .unwrap_or(rest))
+    }
+
+    /// The ways to go on with a [`Task::Repeat`] at the root of a document.
+    pub(super) fn repeat(&mut self, pick: &Pick<'a>, rest: Node) -> Outcome<Vec<Node>> {
+        let (caps, fragments) =
+            (self.caps(pick.visit.job.action), self.sendable(&pick.visit.job)?.1);
+        let ([before, after], mut ways) = (pick.visit.position.unwrap_or_default(), Vec::new());
+        for next in
+            [after.checked_sub(1)].into_iter().chain((after == caps[1]).then_some(Some(after)))
+        {
+            let more = next.map(|after| Task::Repeat(pick.at([caps[0].min(before + 1), after])));
+            let more = more.map_or(rest, |task| self.call(task, Slot::Next, rest, &fragments));
+            ways.extend(self.pick(pick, more)?);
+        }
+        Ok(ways)
     }
 
     /// The ways to pick the current node, or one below or after it in its document.

@@ -51,7 +51,7 @@ pub(crate) fn compile<'a>(
         pass.run(budget)?;
         let Pass { compiler: mut done, found: Found { rules, calls, reached, marked, .. } } = pass;
         for (&action, &demand) in &done.demand_of {
-            let caps = done.needs.caps.get(&action).copied().unwrap_or_default();
+            let caps = done.caps(action);
             let wanted = [0, 1].map(|side| caps[side].max(done.demands[demand][side]));
             done.needs.caps.extend((wanted != caps).then_some((action, wanted)));
         }
@@ -162,11 +162,7 @@ impl Compiler<'_> {
             Task::Either => vec![rest, second],
             Task::Visit(visit) => vec![self.visit(&visit, rest)?],
             Task::Pick(pick) => self.pick(&pick, rest)?,
-            Task::Repeat(pick) => {
-                let fragments = self.sendable(&pick.visit.job)?.1;
-                let more = self.call(Task::Repeat(pick.clone()), Slot::Next, rest, &fragments);
-                [vec![rest], self.pick(&pick, more)?].concat()
-            }
+            Task::Repeat(pick) => self.repeat(&pick, rest)?,
         };
         let asides = std::mem::take(&mut self.at.asides);
         let finished = |side| {

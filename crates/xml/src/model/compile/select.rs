@@ -67,7 +67,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn visit(&mut self, visit: &Visit<'a>, mut rest: Node) -> Outcome<Node> {
-        let caps = self.needs.caps.get(&visit.job.action).copied().unwrap_or_default();
+        let caps = self.caps(visit.job.action);
         let mut parts = self.parts(visit.nodes)?;
         self.count(&mut parts, visit.position, caps)?;
         let is_sent = parts.iter().any(|part| part.slot.is_some());
@@ -107,9 +107,17 @@ impl<'a> Compiler<'a> {
         let Some(name) = description.name.as_ref().filter(|_| !description.has_lists()) else {
             return;
         };
-        let forest = &self.pieces.forest;
-        let is_own = matches!(self.pieces.output(forest.label(written)), Some(Output::Attribute(own, _)) if own == name);
-        if is_counted || written != after && !(is_own && forest.children(written) == [after]) {
+        let (forest, mut options, mut is_plain) = (&self.pieces.forest, vec![written], !is_counted);
+        while let Some(option) = options.pop().filter(|_| is_plain) {
+            let (piece, below) = (forest.label(option), forest.children(option));
+            match self.pieces.output(piece) {
+                _ if option == after => {}
+                _ if piece == Piece::Either => options.extend(below),
+                Some(Output::Attribute(own, _)) => is_plain = own == name && below == [after],
+                _ => is_plain = false,
+            }
+        }
+        if !is_plain {
             self.needs.unordered.insert(name.clone());
         }
     }

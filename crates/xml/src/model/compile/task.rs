@@ -66,6 +66,12 @@ pub(crate) struct Pick<'a> {
     pub(super) visit: Visit<'a>,
 }
 
+impl Pick<'_> {
+    pub(super) fn at(&self, position: [u32; 2]) -> Self {
+        Self { visit: Visit { position: Some(position), ..self.visit.clone() }, ..self.clone() }
+    }
+}
+
 treeshape_tree::id! {
     /// The number of a [`Task`].
     pub(crate) struct TaskId
@@ -78,7 +84,8 @@ pub(crate) enum Task<'a> {
     Either,
     Visit(Visit<'a>),
     Pick(Pick<'a>),
-    /// Picks in each of any number of documents.
+    /// Picks in the first document, and then in as many more as its position says come after it. If
+    /// that is the cap, there may be any number beyond.
     Repeat(Pick<'a>),
 }
 
@@ -100,8 +107,8 @@ impl Task<'_> {
     /// How many of its first parameters it may return at the end of a list.
     pub(crate) fn returned_at_end(&self) -> u32 {
         match self {
-            Self::Start | Self::Pick(_) => 0,
-            Self::Visit(_) | Self::Repeat(_) => 1,
+            Self::Start | Self::Pick(_) | Self::Repeat(_) => 0,
+            Self::Visit(_) => 1,
             Self::Either => 2,
         }
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use treeshape_tree::raw::Node;
 
-use super::compiler::{Compiler, Outcome};
+use super::compiler::{Compiler, Outcome, Rules};
 use super::paths::axis_walk;
 use super::task::{Action, Job};
 use super::value::{Scope, Test, Value};
@@ -47,7 +47,7 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn rules_of(&mut self, mode: Option<&'a str>) -> Outcome<Rc<[(Test, usize, u32)]>> {
+    fn rules_of(&mut self, mode: Option<&'a str>) -> Outcome<Rules> {
         if let Some(known) = self.memos.modes.get(&mode) {
             return Ok(known.clone());
         }
