@@ -213,16 +213,6 @@ impl Step {
     }
 }
 
-impl Axis {
-    /// Whether positions count against document order.
-    pub(crate) fn is_reverse(self) -> bool {
-        matches!(
-            self,
-            Self::Ancestor | Self::AncestorOrSelf | Self::Preceding | Self::PrecedingSibling
-        )
-    }
-}
-
 impl NodeTest {
     /// Whether a node that lies on the axis passes.
     pub(crate) fn accepts(&self, axis: Axis, kind: NodeKind, name: Option<&Name>) -> bool {

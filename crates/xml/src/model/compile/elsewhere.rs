@@ -3,6 +3,8 @@
 //! They are looked for in other documents, which the node that needs them has as an extra child. The
 //! document itself may be each of those, so the real nodes are among the ones that can be picked.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use treeshape_tree::raw::Node;
 
@@ -16,27 +18,82 @@ use crate::model::logic::{Direction, Facet, Formula, Property, PropertyTerm, Wal
 use crate::model::output::Output;
 use crate::xpath::ast::Function;
 
+/// For a selection of more types, it is not worked out which of them occur.
+const FEW_TYPES: usize = 5;
+
 impl<'a> Compiler<'a> {
     fn far(&mut self, types: TypeSet, filter: Property) -> Far {
         let of_type = self.logic.terms.property(PropertyTerm::OfType(types.clone()));
         let (filter, text) =
             (self.logic.terms.all([of_type, filter]), self.logic.strings_of(Facet::Text, &types));
-        Far { exists: types.is_empty().then_some(false), is_single: false, types, filter, text }
+        Far {
+            exists: types.is_empty().then_some(false),
+            is_single: false,
+            types,
+            filter,
+            text,
+            origin: None,
+        }
     }
 
     /// What remains known of a selection from the current node when that node is out of sight.
     pub(super) fn as_far(&mut self, nodes: Selection) -> Outcome<Far> {
-        let start = self.logic.terms.property(PropertyTerm::OfType([self.at.node].into()));
-        let (types, filter) = (self.targets(nodes.maybe), self.logic.ending(start, nodes.maybe));
         let (exists, many) =
             (nodes.exists(&mut self.logic.terms), self.at_least(Counter::Nodes(nodes), 2));
-        let (exists, is_single) = (self.decide(exists)?, self.knows(many)? == Some(false));
-        let mut far = Far { exists, is_single, ..self.far(types, filter) };
-        if exists == Some(true) && is_single {
+        let (exists, origin) = (self.decide(exists)?, self.origin(nodes)?);
+        let is_single = self.knows(many)? == Some(false);
+        let mut far = Far { exists, is_single, ..self.reached(nodes.maybe) };
+        if let Some((anchor, down)) = origin {
+            let further = self.further(&Far { exists: exists.filter(|&it| it), ..anchor }, down);
+            far = Far { is_single: is_single || further.is_single, origin: further.origin, ..far };
+        }
+        if exists == Some(true) && far.is_single {
+            far = self.with_present_types(far, nodes)?;
             let text = self.pinned(&Value::of_first(nodes, Facet::Text))?;
             far.text = self.strings(&text, true)?;
         }
         Ok(far)
+    }
+
+    /// The nodes of a selection, without those of their few types that do not occur in it.
+    pub(super) fn with_present_types(&mut self, far: Far, nodes: Selection) -> Outcome<Far> {
+        if !(2..=FEW_TYPES).contains(&far.types.len()) {
+            return Ok(far);
+        }
+        let mut present = Vec::new();
+        for &node in far.types.iter() {
+            let terms = &mut self.logic.terms;
+            let of_type = terms.property(PropertyTerm::OfType([node].into()));
+            let occurs = nodes.filtered(of_type.into(), terms).exists(terms);
+            present.extend((self.decide(occurs)? != Some(false)).then_some(node));
+        }
+        let Far { types, filter, text, .. } = self.far(present.into(), far.filter);
+        Ok(Far { types, filter, text, ..far })
+    }
+
+    /// Any nodes that a walk can reach from the current one.
+    fn reached(&mut self, walk: Walk) -> Far {
+        let start = self.logic.terms.property(PropertyTerm::OfType([self.at.node].into()));
+        let (types, filter) = (self.targets(walk), self.logic.ending(start, walk));
+        self.far(types, filter)
+    }
+
+    /// The one node from which a selection goes forward, if there is just one, and the rest of it.
+    fn origin(&mut self, nodes: Selection) -> Outcome<Option<(Far, Selection)>> {
+        let Some((up, down)) = self.logic.terms.turn(nodes.maybe) else { return Ok(None) };
+        let many = self.at_least(Counter::Nodes(up.into()), 2);
+        if many.surely != many.maybe || self.decide(many)? != Some(false) {
+            return Ok(None);
+        }
+        let surely = match nodes.exact() {
+            Some(_) => down,
+            None if up == Walk::HERE => nodes.surely,
+            None => Walk::NOWHERE,
+        };
+        Ok(Some((
+            Far { is_single: true, ..self.reached(up) },
+            Selection { surely, maybe: down, ..nodes },
+        )))
     }
 
     /// The nodes that a path selects from far ones.
@@ -59,9 +116,16 @@ impl<'a> Compiler<'a> {
         };
         let many = self.at_least(Counter::Nodes(path), 2);
         let exists = far.exists.filter(|&exists| !exists || never(self, lacks.maybe));
+        let is_single = far.is_single && never(self, many.maybe);
+        let origin = match far.origin.as_deref() {
+            _ if !self.logic.terms.is_forward(path.maybe) => None,
+            Some((anchor, down)) => Some((anchor.clone(), down.then(path, &mut self.logic.terms))),
+            None => far.is_single.then(|| (far.clone(), path)),
+        };
         Far {
             exists: exists.or(further.exists),
-            is_single: far.is_single && never(self, many.maybe),
+            is_single,
+            origin: origin.map(Arc::new),
             ..further
         }
     }
@@ -144,39 +208,23 @@ impl<'a> Compiler<'a> {
         Ok(if self.decide(is_child)? == Some(true) { below } else { walk })
     }
 
-    /// Does a job for each node of a selection that does not go forward. If it goes up to one node
-    /// and forward from there, only that node is picked, so that order and number are the schema's.
-    pub(super) fn visit_from_above(
-        &mut self,
-        nodes: Selection,
-        job: Job<'a>,
-        rest: Node,
-    ) -> Outcome<Node> {
-        let (mut up, mut down) = (Walk::HERE, nodes.maybe);
-        while !self.logic.terms.is_forward(down) {
-            let Some((head, tail)) = self.logic.terms.split_single(down) else {
-                let far = self.as_far(nodes)?;
-                return self.visit_far(&far, job, rest);
-            };
-            (up, down) = (self.logic.terms.then(up, head), tail);
-        }
-        let (exists, is_exact) = (nodes.exists(&mut self.logic.terms), nodes.exact().is_some());
-        let (exists, goes_on) = (self.decide(exists)?, self.logic.terms.exists(down));
-        let (types, filter) = (self.targets(up), self.logic.ending(Property::TRUE, up));
-        let anchor = self.far(types, filter);
-        let anchor = Far {
-            exists,
-            is_single: true,
-            filter: self.logic.terms.all([anchor.filter, goes_on]),
-            ..anchor
-        };
-        let nodes = [if is_exact { down } else { Walk::NOWHERE }, down];
-        self.picked(&anchor, Visit { nodes, position: is_exact.then_some([0; 2]), job }, rest)
-    }
-
-    /// Does a job for each of some far nodes, in any order.
+    /// Does a job for each of some far nodes. If they have an origin, only that node is picked, so
+    /// that their order and number are the schema's.
     pub(super) fn visit_far(&mut self, far: &Far, job: Job<'a>, rest: Node) -> Outcome<Node> {
-        self.picked(far, Visit { nodes: [Walk::HERE; 2], position: Some([0; 2]), job }, rest)
+        let position = Some([0; 2]);
+        let Some((anchor, down)) = far.origin.as_deref().filter(|_| far.exists != Some(false))
+        else {
+            return self.picked(far, Visit { nodes: [Walk::HERE; 2], position, job }, rest);
+        };
+        let many = if far.is_single {
+            self.at_least(Counter::Nodes(*down), 2).surely
+        } else {
+            Property::FALSE
+        };
+        let terms = &mut self.logic.terms;
+        let known = [anchor.filter, terms.exists(down.maybe), terms.not(many)];
+        let anchor = Far { exists: far.exists, filter: terms.all(known), ..anchor.clone() };
+        self.picked(&anchor, Visit { nodes: [down.surely, down.maybe], position, job }, rest)
     }
 
     /// Does a job at a node of the current type, and so ends a recursion that stays at one node.

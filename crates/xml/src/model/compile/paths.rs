@@ -9,7 +9,7 @@ use crate::document::NodeKind;
 use crate::model::logic::{Direction, Facet, Property, PropertyTerm, Terms, Walk};
 use crate::model::string_test::StringTest;
 use crate::model::strings::Strings;
-use crate::xpath::ast::{Axis, Comparison, Expr, NodeTest, Start, Step, Type};
+use crate::xpath::ast::{Axis, Comparison, Expr, Function, NodeTest, Number, Start, Step, Type};
 
 /// In which order positions count the nodes of a selection.
 #[derive(Clone, Copy, PartialEq)]
@@ -62,6 +62,9 @@ impl<'a> Compiler<'a> {
                 Value::Nodes(nodes) => {
                     let order = if nodes.attributes < 2 { Order::Document } else { Order::Unknown };
                     Value::Nodes(self.narrowed(nodes, order, predicate, at)?)
+                }
+                Value::Far(far) if is_first_or_last(predicate) && !far.is_single => {
+                    Value::Far(Far { is_single: true, origin: None, ..far })
                 }
                 other => {
                     let is_single = matches!(other, Value::Far(Far { is_single: true, .. }));
@@ -219,6 +222,10 @@ impl<'a> Compiler<'a> {
         }
         Ok(test)
     }
+}
+
+fn is_first_or_last(predicate: &Expr) -> bool {
+    matches!(predicate, Expr::Number(Number(1.0)) | Expr::Call(Function::Last, _))
 }
 
 fn is_double_slash(step: &Step) -> bool {

@@ -6,7 +6,7 @@ use treeshape_tree::raw::Node;
 use super::compiler::{Compiler, Outcome};
 use super::pieces::{Piece, Slot};
 use super::task::{Action, Job, Task, TaskId, Visit};
-use super::value::{Counter, Focus, Scope, Selection, Value};
+use super::value::{Counter, Far, Focus, Scope, Selection, Value};
 use crate::model::logic::{Direction, Walk};
 use crate::model::output::Output;
 
@@ -42,27 +42,18 @@ impl<'a> Compiler<'a> {
                 maybe: self.relative(nodes.maybe)?,
                 ..*nodes
             },
-            Value::Far(far) => return self.visit_far(far, job, rest),
+            Value::Far(far) => return self.visit_far(&ordered(far.clone(), is_sorted), job, rest),
             _ => return Ok(self.pieces.write(Output::Failure, &[rest])),
         };
+        let (many, walks) = (self.at_least(Counter::Nodes(nodes), 2), [nodes.surely, nodes.maybe]);
+        let is_sorted = is_sorted && self.decide(many)? != Some(false);
+        if !is_sorted && walks.iter().all(|&walk| self.logic.terms.is_forward(walk)) {
+            return self.visit(&Visit { nodes: walks, position: Some([0; 2]), job }, rest);
+        }
+        let mut far = ordered(self.as_far(nodes)?, is_sorted);
         if is_sorted {
-            let many = self.at_least(Counter::Nodes(nodes), 2);
-            if self.decide(many)? != Some(false) {
-                return self.visit_sorted(nodes, job, rest);
-            }
+            far = self.with_present_types(far, nodes)?;
         }
-        match self.logic.terms.is_forward(nodes.maybe) && self.logic.terms.is_forward(nodes.surely)
-        {
-            true => self.visit(
-                &Visit { nodes: [nodes.surely, nodes.maybe], position: Some([0; 2]), job },
-                rest,
-            ),
-            false => self.visit_from_above(nodes, job, rest),
-        }
-    }
-
-    fn visit_sorted(&mut self, nodes: Selection, job: Job<'a>, rest: Node) -> Outcome<Node> {
-        let far = self.as_far(nodes)?;
         self.visit_far(&far, job, rest)
     }
 
@@ -204,4 +195,9 @@ impl<'a> Compiler<'a> {
             Action::Text { keeps_blanks } => self.own_text(keeps_blanks, rest),
         }
     }
+}
+
+/// Nodes in document order, or in any if they are sorted.
+fn ordered(far: Far, is_sorted: bool) -> Far {
+    if is_sorted && !far.is_single { Far { origin: None, ..far } } else { far }
 }

@@ -109,7 +109,7 @@ impl<'a> Compiler<'a> {
         let job = Job { action: Action::Template(number, caller.rule), variables };
         match caller.origin {
             Walk::HERE => self.visit_like_this(job, rest),
-            origin => self.visit_from_above(origin.into(), job, rest),
+            origin => self.each(&Value::Nodes(origin.into()), false, job, rest),
         }
     }
 }

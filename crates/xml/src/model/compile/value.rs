@@ -114,6 +114,9 @@ pub(crate) struct Far {
     pub(super) is_single: bool,
     /// The text of each is among these.
     pub(super) text: Strings,
+    /// They are what a selection reaches by going forward from at most one node. That tells their
+    /// order, and which of them occur together.
+    pub(super) origin: Option<Arc<(Far, Selection)>>,
 }
 
 /// A string or number that is computed from one string: that of the first of some nodes.

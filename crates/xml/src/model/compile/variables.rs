@@ -102,7 +102,7 @@ impl<'a> Compiler<'a> {
             }
             Value::Far(far) => {
                 let filter = self.logic.terms.property(PropertyTerm::OfType(far.types.clone()));
-                Value::Far(Far { filter, text: far.text.widened(), ..far.clone() })
+                Value::Far(Far { filter, text: far.text.widened(), origin: None, ..far.clone() })
             }
             Value::Fragment(text, nodes) => Value::Fragment(Arc::new(self.widened(text)?), *nodes),
             _ if value.result() == Type::Number => Value::Number,

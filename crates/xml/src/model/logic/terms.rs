@@ -303,9 +303,28 @@ impl Terms {
     }
 
     /// Like [`split`](Self::split), if the first part reaches at most one node.
-    pub(crate) fn split_single(&mut self, walk: Walk) -> Option<(Walk, Walk)> {
+    fn split_single(&mut self, walk: Walk) -> Option<(Walk, Walk)> {
         let is_many = matches!(self.of_walk(walk), WalkTerm::Along(..) | WalkTerm::Below(_));
         self.split(walk).filter(|_| !is_many)
+    }
+
+    /// A walk as one that leads up or back and one that goes forward from there, if it is.
+    pub(crate) fn turn(&mut self, walk: Walk) -> Option<(Walk, Walk)> {
+        let (mut up, mut down) = (Walk::HERE, walk);
+        while !self.is_forward(down)
+            || up != Walk::HERE && matches!(self.of_walk(down), WalkTerm::If(..))
+        {
+            let (head, tail) = match self.of_walk(down).clone() {
+                WalkTerm::Ranked { walk, from_end, picks } => {
+                    let (at, mut picks) = (only_pick(&picks)?, picks.to_vec());
+                    let tail = std::mem::replace(&mut picks[at], Walk::HERE);
+                    (self.ranked(walk, from_end, &picks), tail)
+                }
+                _ => self.split(down)?,
+            };
+            (up, down) = (self.then(up, head), tail);
+        }
+        Some((up, down))
     }
 
     /// The union. Walks that start alike share that start.
