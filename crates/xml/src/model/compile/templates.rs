@@ -17,6 +17,9 @@ use crate::xpath::ast::Axis;
 
 /// A rule runs so many templates at its own node, before further ones are run elsewhere.
 const MOST_INLINED: usize = 2_000;
+/// A template that takes a string or a node-set apart calls itself so often before its arguments are
+/// widened. Each call brings new tests, and the cost doubles with each.
+const MOST_UNFOLDED: usize = 1;
 
 impl<'a> Compiler<'a> {
     /// Applies the best rule of a mode among those of some precedences. The variables of the scope are
@@ -83,8 +86,12 @@ impl<'a> Compiler<'a> {
         if again.is_some_and(|it| it.2 == at.open_choices) {
             return Ok(self.pieces.write(Output::Failure, &[rest]));
         }
-        let depth = at.running.iter().filter(|it| it.0 == number).count();
-        if again.is_some() || depth > self.precision.values || at.templates > MOST_INLINED {
+        let earlier = at.running.iter().filter(|it| it.0 == number).map(|it| &it.1).collect_vec();
+        let grows = earlier.last().is_some_and(|last| {
+            caller.variables.iter().any(|it| depends_on_input(&it.1) && !last.contains(it))
+        });
+        let most = if grows { MOST_UNFOLDED } else { self.precision.values };
+        if again.is_some() || earlier.len() > most || at.templates > MOST_INLINED {
             return self.template_elsewhere(number, caller, rest);
         }
         self.at.templates += 1;
@@ -111,5 +118,13 @@ impl<'a> Compiler<'a> {
             Walk::HERE => self.visit_like_this(job, rest),
             origin => self.each(&Value::Nodes(origin.into()), false, job, rest),
         }
+    }
+}
+
+fn depends_on_input(value: &Value) -> bool {
+    match value {
+        Value::Known(_) => false,
+        Value::Fragment(text, _) => depends_on_input(text),
+        _ => true,
     }
 }

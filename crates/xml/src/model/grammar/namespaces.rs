@@ -1,7 +1,7 @@
 //! The namespaces of a DTD, which are those of its `xmlns` attributes.
 
 use crate::document::{Name, XML_NAMESPACE};
-use crate::dtd::{Attribute, Element, Presence};
+use crate::dtd::{Attribute, Element, Presence, Values};
 use crate::xslt::ast::Bindings;
 
 /// The prefix that an attribute of this name declares, empty for the default namespace.
@@ -22,7 +22,10 @@ pub(super) fn declarations(element: &Element) -> Bindings {
         let uri = match &attribute.presence {
             Presence::Fixed(uri) | Presence::Default(uri) => uri.clone(),
             Presence::Implied if prefix.is_empty() => return None,
-            Presence::Implied | Presence::Required => format!("urn:example:{prefix}"),
+            Presence::Implied | Presence::Required => match &attribute.values {
+                Values::OneOf(listed) => listed.first()?.clone(),
+                _ => format!("urn:example:{prefix}"),
+            },
         };
         Some((prefix.into(), uri.into()))
     };

@@ -41,7 +41,7 @@ pub(crate) struct Case {
 impl Case {
     pub(crate) fn write(seed: u64, folder: &Path) -> io::Result<Self> {
         let rng = &mut Rng::with_seed(seed);
-        let (domain, is_exact) = (Schema::random(rng), chance(rng, 70));
+        let (domain, is_exact) = (Schema::random(rng), chance(rng, 55));
         for (name, text) in stylesheet::files(rng, domain.has_namespace, is_exact) {
             fs::write(folder.join(name), text)?;
         }

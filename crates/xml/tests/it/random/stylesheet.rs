@@ -93,7 +93,7 @@ struct Scope {
     /// Whether the context node lies at or after the one that the template began with.
     may_apply: bool,
     has_rule: bool,
-    /// The variables that hold a value from a finite set, a fragment, or nodes below.
+    /// The variables that hold a value from a finite set, a fragment, or nodes.
     finite: Vec<String>,
     fragments: Vec<String>,
     nodes: Vec<String>,
@@ -155,6 +155,10 @@ impl Writer<'_> {
             );
             scope.fragments.push("f".into());
         }
+        if !self.grammar.is_exact && chance(self.rng, 40) {
+            parameters += &self.expand(r#"<xsl:param name="s" select="ELSEWHERE"/>"#);
+            scope.nodes.push("s".into());
+        }
         let body = match self.is_plain && scope.may_apply {
             true => self.same_nesting(&scope),
             false => self.body(&scope),
@@ -193,6 +197,7 @@ impl Writer<'_> {
                 r#"<xsl:attribute-set name="set"><xsl:attribute name="k">x</xsl:attribute></xsl:attribute-set>"#,
             ),
             ("key(", r#"<xsl:key name="k" match="*" use="@k"/>"#),
+            ("$h", r#"<xsl:variable name="h" select="//NAME [ATTRIBUTE]|/*/NAME"/>"#),
             ("$g", r#"<xsl:variable name="g" select="WORD"/>"#),
         ] {
             lines.extend(used.contains(mention).then(|| self.expand(declaration)));
@@ -251,7 +256,9 @@ impl Writer<'_> {
         let name = format!("v{}", self.variables);
         let (rest, list) = match self.rng.u8(..5) {
             0 | 1 => (self.expand(r#" select="FINITE">"#), &mut scope.finite),
-            2 => (self.expand(r#" select="DOWN">"#), &mut scope.nodes),
+            2 => {
+                (self.one_of(&[r#" select="DOWN">"#, r#" select="ELSEWHERE">"#]), &mut scope.nodes)
+            }
             _ => (format!(">{}", self.body(scope)), &mut scope.fragments),
         };
         list.push(name.clone());
@@ -300,6 +307,11 @@ impl Writer<'_> {
                 r#"<xsl:copy-of select="$$"/>"#,
                 r#"<xsl:if test="$$"><o/></xsl:if>"#,
                 r#"<xsl:copy-of select="$$/STEP"/>"#,
+                r#"<xsl:copy-of select="$$[POSITION]"/>"#,
+                r#"<xsl:if test="count($$) COMPARED SMALL"><p/></xsl:if>"#,
+                r#"<xsl:if test="$$/ATTRIBUTE EQUALS WORD"><o/></xsl:if>"#,
+                r#"<o k="{$$/@k}"/>"#,
+                r#"<xsl:for-each select="$$"><xsl:if test="CONDITION"><p/></xsl:if><xsl:copy/></xsl:for-each>"#,
             ]
         } else {
             &[r#"<xsl:copy-of select="$$"/>"#, r#"<p><xsl:copy-of select="$$"/></p>"#]
@@ -404,6 +416,8 @@ impl Writer<'_> {
             }
             _ => self.sometimes(20, &[r#"<xsl:with-param name="v" select="FINITE"/>"#]),
         };
+        let share = if self.grammar.is_exact { 0 } else { 40 };
+        text += &self.sometimes(share, &[r#"<xsl:with-param name="s" select="ELSEWHERE"/>"#]);
         if scope.depth < self.depth && chance(self.rng, 15) {
             text += &format!(r#"<xsl:with-param name="f">{}</xsl:with-param>"#, self.body(scope));
         }
