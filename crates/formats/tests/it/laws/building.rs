@@ -3,7 +3,7 @@
 use treeshape_formats::{BuildError, Kind, Object, Pipeline, StageView, StateId, Transducer};
 use treeshape_normalize::{compose, linear, one_to_one, relabeling};
 
-use super::subject::{any_stage, budget, load, pipeline, seeds};
+use super::subject::{budget, cases, load, pipeline};
 use crate::fixtures;
 
 /// The stage, from a builder that has all but the rules already.
@@ -64,8 +64,8 @@ fn every_fixture_is_rebuilt_to_the_same_text() {
 #[test]
 fn random_and_computed_transducers_are_rebuilt_to_the_same_text() {
     let mut computed = 0;
-    for mut rng in seeds(200) {
-        let stage = pipeline([any_stage(&mut rng).plain()]);
+    for (mut rng, make) in cases(200) {
+        let stage = pipeline([make(&mut rng).plain()]);
         let domain = super::random::automaton(&mut rng);
         assert_rebuilds(&stage);
         assert_rebuilds(&stage.clone().restricted_to(&domain, &budget()).unwrap());

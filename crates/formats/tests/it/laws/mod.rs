@@ -14,7 +14,7 @@ use treeshape_formats::{
 };
 use treeshape_normalize::{NormalizeError, compose, equivalence, linear, one_to_one, relabeling};
 
-use self::subject::{Subject, any_stage, budget, load, outputs, pipeline, seeds, texts};
+use self::subject::{Subject, any_stage, budget, cases, load, outputs, pipeline, seeds, texts};
 use self::tiburon::Rules;
 
 /// The answer, unless the question is outside the decidable classes.
@@ -51,8 +51,8 @@ fn a_tiburon_variable_matches_any_tree() {
 #[test]
 fn no_run_refutes_a_yes_and_every_no_is_a_run() {
     let mut counts = [[0; 2]; 3];
-    for mut rng in seeds(200) {
-        let subject = Subject::random(&mut rng);
+    for (mut rng, make) in cases(200) {
+        let subject = Subject::random(&mut rng, make);
         let (asked, range) = (subject.complete(false), random::automaton(&mut rng));
         let mut pairs =
             subject.runs.iter().flat_map(|(input, all)| all.iter().map(move |it| (input, it)));
@@ -101,8 +101,8 @@ fn no_run_refutes_a_yes_and_every_no_is_a_run() {
 #[test]
 fn domains_preimages_and_ranges_agree_with_run() {
     let mut ranges = 0;
-    for mut rng in seeds(200) {
-        let subject = Subject::random(&mut rng);
+    for (mut rng, make) in cases(200) {
+        let subject = Subject::random(&mut rng, make);
         let (asked, wanted) = (subject.complete(true), random::automaton(&mut rng));
         let domain = reread(&asked.domain(&budget()).unwrap());
         let preimage = reread(&asked.preimage(&wanted, &budget()).unwrap());
@@ -148,14 +148,14 @@ fn domains_preimages_and_ranges_agree_with_run() {
 #[test]
 fn a_composition_agrees_with_run() {
     let mut composed = 0;
-    for mut rng in seeds(200) {
+    for (mut rng, make) in cases(200) {
         let linear = if rng.bool() {
             Rules::random(&mut rng, true).text()
         } else {
             random::top(&mut rng, true)
         };
         let second = if rng.u8(..3) == 0 { any_stage(&mut rng) } else { linear };
-        let subject = Subject::new(vec![any_stage(&mut rng), second], &mut rng);
+        let subject = Subject::new(vec![make(&mut rng), second], &mut rng);
         match compose(&subject.pipeline, &budget()) {
             Ok(one) => subject.assert_realized_by(&pipeline([one.to_string()])),
             Err(NormalizeError::NotComposable(_)) => continue,
@@ -183,8 +183,8 @@ fn a_top_down_stage_composes_with_any_linear_nondeleting_one() {
 #[test]
 fn normal_forms_agree_with_run() {
     let mut normalized = 0;
-    for mut rng in seeds(500) {
-        let subject = Subject::new(vec![any_stage(&mut rng)], &mut rng);
+    for (mut rng, make) in cases(500) {
+        let subject = Subject::new(vec![make(&mut rng)], &mut rng);
         let asked = subject.complete(false);
         let forms = [
             relabeling(&asked, &budget()).map(|form| form.to_string()),
@@ -206,8 +206,8 @@ fn normal_forms_agree_with_run() {
 #[test]
 fn every_format_keeps_the_meaning_or_refuses() {
     let mut for_tiburon = 0;
-    for mut rng in seeds(200) {
-        let subject = Subject::random(&mut rng);
+    for (mut rng, make) in cases(200) {
+        let subject = Subject::random(&mut rng, make);
         for format in [Format::Tt, Format::Json, Format::Binary, Format::Tiburon] {
             let bytes = match write(Written::transducer(&subject.pipeline), format, &budget()) {
                 Err(WriteError::Unsupported(why)) if format == Format::Tiburon => {
@@ -230,8 +230,8 @@ fn every_format_keeps_the_meaning_or_refuses() {
 
 #[test]
 fn a_transducer_equals_itself_in_any_order_and_under_any_names() {
-    for mut rng in seeds(200) {
-        let subject = Subject::random(&mut rng);
+    for (mut rng, make) in cases(200) {
+        let subject = Subject::random(&mut rng, make);
         let disguised = pipeline(subject.texts.iter().map(|text| text.disguised(&mut rng)));
         let same = equivalence(&subject.pipeline, &disguised, &budget());
         assert_eq!(same, Ok(Verdict::Holds), "{}\n{disguised}", subject.pipeline);
@@ -241,8 +241,8 @@ fn a_transducer_equals_itself_in_any_order_and_under_any_names() {
 #[test]
 fn equivalence_agrees_with_run() {
     let mut counts = [0; 2];
-    for mut rng in seeds(200) {
-        let subject = Subject::random(&mut rng);
+    for (mut rng, make) in cases(200) {
+        let subject = Subject::random(&mut rng, make);
         let mut fewer = subject.texts.clone();
         let count = fewer[0].lines.len();
         if count < 2 {
@@ -254,7 +254,9 @@ fn equivalence_agrees_with_run() {
             [&subject.pipeline, &other].map(|it| Pipeline::clone(it).over_all_symbols());
         // Two relations often get only the long search, so few of those are tried.
         let is_function = |it: &Pipeline| {
-            it.stages().iter().all(|stage| stage.functionality(&budget()).unwrap().holds())
+            it.stages()
+                .iter()
+                .all(|stage| decided(stage.functionality(&budget())).is_some_and(|it| it.holds()))
         };
         if !is_function(&left) && !is_function(&right) && rng.u8(..16) != 0 {
             continue;
@@ -280,9 +282,9 @@ fn a_pipeline_with_many_trees_between_its_stages_runs_as_they_do_one_by_one() {
     let guess = "q(e) -> e\nq(e) -> d\nq(a(x)) -> a(q(x))\nq(a(x)) -> NP(q(x))\nq(f(x1, x2)) -> f(q(x1), q(x2))";
     let input: Tree = "f(a(f(e, a(e))), a(a(e)))".parse().unwrap();
     let mut with_output = 0;
-    for mut rng in seeds(150) {
+    for (mut rng, make) in cases(150) {
         let mut stages = vec![guess.to_owned()];
-        stages.extend((0..rng.usize(1..3)).map(|_| any_stage(&mut rng).plain()));
+        stages.extend((0..rng.usize(1..3)).map(|_| make(&mut rng).plain()));
         let one_by_one = stages.iter().try_fold(HashSet::from([input.clone()]), |trees, stage| {
             let (stage, mut next) = (pipeline([stage]), HashSet::new());
             for tree in &trees {

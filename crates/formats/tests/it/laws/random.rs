@@ -119,14 +119,30 @@ pub(super) fn bottom_up(rng: &mut Rng) -> Text {
 
 /// An mtt that starts with an axiom. `Q1` and `Q2` have one parameter.
 pub(super) fn mtt(rng: &mut Rng) -> Text {
-    let head = header(rng, "mtt", "initial Q0");
+    macro_stage(rng, "mtt")
+}
+
+/// Likewise with choices, evaluated inside-out or outside-in.
+pub(super) fn mtt_with_choices(rng: &mut Rng) -> Text {
+    let kind = pick(rng, &["io-mtt", "oi-mtt"]);
+    // One state with a parameter keeps preimages small.
+    let Text { head, lines } = macro_stage(rng, kind);
+    let kept = lines.iter().filter(|line| !line.starts_with("Q2"));
+    Text { head, lines: kept.map(|line| line.replace("Q2", "Q1")).collect() }
+}
+
+fn macro_stage(rng: &mut Rng, kind: &str) -> Text {
+    let (head, chooses) = (header(rng, kind, "initial Q0"), kind != "mtt");
     let axioms = ["Q1(x, e)", "Q1(x, Q2(x, d))", "a(Q2(x, e))"];
     let mut lines = vec![format!("Q0(@x) -> {}", pick(rng, &axioms))];
     for state in 1..3 {
-        for (name, rank) in left_sides(rng, false) {
+        for (name, rank) in left_sides(rng, chooses) {
             let children: Vec<_> = (0..rank).map(|at| format!("x{at}")).collect();
-            let mut side = pick(rng, &["y", "y", "y", "a(y)", "e"]).to_owned();
-            for at in uses(rng, rank, false) {
+            let sides = ["y", "y", "y", "a(y)", "e", "f(y, y)"];
+            let mut side = pick(rng, &sides[..5 + usize::from(chooses)]).to_owned();
+            // With choices, calls on both children make some preimages too large for a test.
+            let most = if chooses && rank == 2 { 1 } else { usize::MAX };
+            for at in uses(rng, rank, false).into_iter().take(most) {
                 side = match rng.u8(..8) {
                     0 => format!("f(Q0(x{at}), {side})"),
                     choice => format!("Q{}(x{at}, {side})", 1 + choice % 2),

@@ -29,6 +29,17 @@ pub(super) fn seeds(usual: u64) -> impl Iterator<Item = Rng> {
     (0..count).map(Rng::with_seed)
 }
 
+/// What makes a random stage.
+pub(super) type Maker = fn(&mut Rng) -> Text;
+
+/// Those seeds, for stages of the other kinds, and then a twentieth as many for mtts with choices.
+pub(super) fn cases(usual: u64) -> impl Iterator<Item = (Rng, Maker)> {
+    let count = seeds(usual).count().max(usual as usize) as u64 / 20;
+    let with_choices =
+        (0..count).map(|seed| (Rng::with_seed(seed), random::mtt_with_choices as Maker));
+    seeds(usual).map(|rng| (rng, any_stage as Maker)).chain(with_choices)
+}
+
 pub(super) fn load(bytes: &[u8]) -> Object {
     let fail = |error| panic!("{error}\n{}", String::from_utf8_lossy(bytes));
     read(bytes, None, &budget()).unwrap_or_else(fail).object
@@ -52,7 +63,7 @@ pub(super) fn texts(trees: &[Tree]) -> BTreeSet<String> {
     trees.iter().map(Tree::to_string).collect()
 }
 
-/// One stage of any kind, in any text format.
+/// One stage of any kind but an mtt with choices, in any text format.
 pub(super) fn any_stage(rng: &mut Rng) -> Text {
     let linear = rng.u8(..3) == 0;
     match rng.u8(..6) {
@@ -71,10 +82,10 @@ impl Subject {
         Self { texts, runs: runs.collect(), pipeline }
     }
 
-    /// A stage, or now and then two.
-    pub(super) fn random(rng: &mut Rng) -> Self {
-        let mut texts = vec![any_stage(rng)];
-        if rng.u8(..4) == 0 {
+    /// A stage, or now and then two. An mtt with choices stays alone, or it gets the long search.
+    pub(super) fn random(rng: &mut Rng, first: Maker) -> Self {
+        let mut texts = vec![first(rng)];
+        if !texts[0].head.contains("-mtt") && rng.u8(..4) == 0 {
             texts.push(if rng.bool() {
                 Rules::random(rng, true).text()
             } else {
