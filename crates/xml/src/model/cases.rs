@@ -42,6 +42,11 @@ impl Cases {
         self.entries[case.index()].halves
     }
 
+    /// How many cases have been split.
+    pub(crate) fn splits(&self) -> usize {
+        (self.entries.len() - self.leaves.len()) / 2
+    }
+
     pub(crate) fn leaves(&self, node: NodeType) -> usize {
         self.leaves[node.index()]
     }

@@ -11,7 +11,7 @@
 //! | [`nesting`] | whether the stage keeps the nesting of elements |
 //! | [`cover`], [`decode`] | small trees of an automaton, and the documents that they stand for |
 
-mod cases;
+pub(crate) mod cases;
 pub(crate) mod compile;
 pub(crate) mod cover;
 pub(crate) mod decode;

@@ -1,31 +1,19 @@
-//! Trying the inputs of a model as real documents, and refining the model when none will do.
+//! Trying the inputs of a model as real documents.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use treeshape_automata::Automaton;
 use treeshape_tree::raw::{Node, Set};
 use treeshape_tree::{Budget, Limit};
 
-use super::answers::Unknown;
 use crate::document::Document;
-use crate::model::compile::{Precision, Question, Slack, compile};
 use crate::model::cover::{Cover, Order};
 use crate::model::decode::Filling;
 use crate::model::domain::Domain;
 use crate::model::grammar::Reading;
-use crate::model::transducer::Model;
 
-/// For a large schema, the first model.
-const ROUGH: Precision = Precision { values: 2, is_global: false, ..LAZY };
-const LAZY: Precision = Precision { follows_all: false, ..USUAL };
-pub(super) const USUAL: Precision =
-    Precision { cases: 256, values: 64, follows_all: true, is_global: true, spells: false };
-const FINEST: Precision = Precision { cases: 4096, values: 512, spells: true, ..USUAL };
 /// So many random documents are tried for a model whose small ones will not do.
 const RANDOM_DOCUMENTS: usize = 2_000;
-/// The most places that an unknown names.
-const MOST_PLACES: usize = 8;
 
 /// What a document was good for.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,11 +35,11 @@ pub(super) struct Candidates<'a> {
     pub(super) budget: &'a Budget,
     tried: Set<String>,
     /// The first valid document of the current model that was good for nothing.
-    spurious: Option<Document>,
+    pub(super) spurious: Option<Document>,
     /// Whether the model fails on the trees that are being tried.
     pub(super) is_failing: bool,
     /// Whether the model failed on a tree that refers to an ID and has none.
-    met_dangling: bool,
+    pub(super) met_dangling: bool,
     /// Whether it pays to look beyond the small trees, since the next model is dear or the same.
     pub(super) is_thorough: bool,
 }
@@ -158,55 +146,5 @@ impl<'a> Candidates<'a> {
             self.spurious.get_or_insert(document);
         }
         Ok(worth)
-    }
-
-    /// Gives ever more precise models to `settle`, until it breaks off. If it never does, or the next
-    /// model would be the same, the answer is unknown.
-    pub(super) fn refine(
-        &mut self,
-        question: Question<'_>,
-        mut settle: impl FnMut(&mut Self, &Model) -> Result<ControlFlow<()>, Unknown>,
-    ) -> Result<(), Unknown> {
-        let (mut is_anchored, mut slack) = (false, Slack::default());
-        for precision in [ROUGH, LAZY, USUAL, FINEST] {
-            if precision == ROUGH && !self.reading.is_large()
-                || precision == USUAL && !slack.is_coarse
-            {
-                continue;
-            }
-            tracing::info!(?precision, "building a model");
-            let mut program = compile(question, precision, self.budget)?;
-            self.is_thorough =
-                precision.follows_all || precision.is_global && !program.slack.is_coarse;
-            self.spurious = None;
-            loop {
-                let model = Model::new(&mut program, is_anchored, self.budget)?;
-                if settle(self, &model)?.is_break() {
-                    return Ok(());
-                } else if is_anchored || !self.met_dangling || !self.is_thorough {
-                    break;
-                }
-                is_anchored = true;
-            }
-            slack = program.slack;
-            if precision.is_global && !slack.is_coarse && !program.marks.logic.could_spell {
-                break;
-            }
-        }
-        Err(self.undecided(slack))
-    }
-
-    fn undecided(&mut self, slack: Slack) -> Unknown {
-        let Precision { cases, values, .. } = FINEST;
-        let reason = match (slack.is_coarse, slack.places.is_empty() && self.met_dangling) {
-            (true, _) => format!(
-                "the model tells at most {cases} cases of a node and {values} values of a variable apart"
-            ),
-            (_, true) => "the model does not follow which IDs are referred to".into(),
-            _ => "the model does not follow all tests, values and selections exactly".into(),
-        };
-        let reason = format!("{reason}, and fails only on documents on which no fault showed");
-        let places = slack.places.into_iter().take(MOST_PLACES).collect();
-        Unknown::Undecided { reason, candidate: self.spurious.take(), places }
     }
 }

@@ -3,6 +3,7 @@
 mod answers;
 mod candidates;
 mod nesting;
+mod refine;
 mod schema;
 mod stylesheet;
 mod validity;

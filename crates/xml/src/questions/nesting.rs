@@ -8,6 +8,7 @@ use treeshape_tree::{Budget, Limit, Verdict};
 
 use super::answers::{NestingWitness, Unknown};
 use super::candidates::{Candidates, Judge, Use};
+use super::refine::{Inquiry, refine};
 use super::validity::{PATIENCE, anywhere, search, transformed};
 use crate::document::names::is_blank;
 use crate::document::{Document, NodeId, NodeKind};
@@ -17,6 +18,7 @@ use crate::model::faults::Range;
 use crate::model::grammar::Reading;
 use crate::model::nesting::counterexamples;
 use crate::model::output::ValueTypes;
+use crate::model::transducer::Model;
 use crate::xslt::Stylesheet;
 
 pub(super) fn nesting_preservation(
@@ -24,61 +26,59 @@ pub(super) fn nesting_preservation(
     domain: Reading<'_>,
     budget: &Budget,
 ) -> Result<Verdict<NestingWitness>, Unknown> {
-    let (value_types, mut judge) =
-        (&ValueTypes::default(), Nesting { stylesheet, found: None, budget });
-    Candidates::new(domain, budget).refine(
-        Question { domain, value_types },
-        |candidates, model| {
-            let settled = |worth| {
-                if worth == Use::Enough {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            };
-            // The lightest document for each symbol is a cheap first look.
-            candidates.is_failing = false;
-            let (inputs, range) =
-                ((&model.domain.automaton, &model.domain), Range { schema: None, value_types });
-            if candidates.small(inputs, Order::EachSymbol, model.stage.input().len(), &mut judge)?
-                == Some(Use::Enough)
-            {
-                return Ok(ControlFlow::Break(()));
-            } else if let Some(worth) =
-                search(model, range, &BTreeSet::new(), candidates, &mut judge)?
-            {
-                return Ok(settled(worth));
-            }
-            candidates.is_failing = true;
-            match counterexamples(model, budget) {
-                Ok(None) => return Ok(ControlFlow::Break(())),
-                Ok(Some(like))
-                    if candidates.small(
-                        (&like, &model.domain),
-                        Order::Lightest,
-                        PATIENCE,
-                        &mut judge,
-                    )? == Some(Use::Enough) =>
-                {
-                    return Ok(ControlFlow::Break(()));
-                }
-                Err(treeshape_decide::Unknown::Limit(limit)) => return Err(limit.into()),
-                Ok(Some(_)) | Err(_) => {}
-            }
-            Ok(settled(if candidates.is_thorough {
-                anywhere(model, candidates, &mut judge)?
-            } else {
-                Use::Nothing
-            }))
-        },
-    )?;
-    Ok(judge.found.into())
+    let mut nesting = Nesting { stylesheet, found: None, budget };
+    refine(Question { domain, value_types: &ValueTypes::default() }, &mut nesting, budget)?;
+    Ok(nesting.found.into())
 }
 
 struct Nesting<'a> {
     stylesheet: &'a Stylesheet,
     found: Option<NestingWitness>,
     budget: &'a Budget,
+}
+
+impl Inquiry for Nesting<'_> {
+    fn settle(
+        &mut self,
+        model: &Model,
+        candidates: &mut Candidates<'_>,
+    ) -> Result<ControlFlow<()>, Unknown> {
+        let is_settled =
+            self.witness_in(model, candidates)?.is_none_or(|worth| worth == Use::Enough);
+        Ok(if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+}
+
+impl Nesting<'_> {
+    /// Looks for a witness with a model. `None` proves that there is none.
+    fn witness_in(
+        &mut self,
+        model: &Model,
+        candidates: &mut Candidates<'_>,
+    ) -> Result<Option<Use>, Limit> {
+        // The lightest document for each symbol is a cheap first look.
+        candidates.is_failing = false;
+        let (domain, symbols) = (&model.domain, model.stage.input().len());
+        if candidates.small((&domain.automaton, domain), Order::EachSymbol, symbols, self)?
+            == Some(Use::Enough)
+        {
+            return Ok(Some(Use::Enough));
+        }
+        let any_document = Range { schema: None, value_types: &ValueTypes::default() };
+        if let Some(worth) = search(model, any_document, &BTreeSet::new(), candidates, self)? {
+            return Ok(Some(worth));
+        }
+        let worth = match counterexamples(model, self.budget) {
+            Ok(None) => return Ok(None),
+            Ok(Some(like)) => candidates.small((&like, domain), Order::Lightest, PATIENCE, self)?,
+            Err(treeshape_decide::Unknown::Limit(limit)) => return Err(limit),
+            Err(_) => None,
+        };
+        match worth.unwrap_or(Use::Nothing) {
+            Use::Nothing if candidates.is_thorough => anywhere(model, candidates, self).map(Some),
+            worth => Ok(Some(worth)),
+        }
+    }
 }
 
 impl Judge for Nesting<'_> {

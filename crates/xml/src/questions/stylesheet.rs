@@ -4,8 +4,8 @@ use treeshape_mtt::Pipeline;
 use treeshape_tree::{Budget, Verdict};
 
 use super::answers::{Findings, NestingWitness, Unknown, Witness};
-use super::candidates::USUAL;
 use super::nesting::nesting_preservation;
+use super::refine::USUAL;
 use super::schema::Schema;
 use super::validity::faults;
 use crate::document::Name;

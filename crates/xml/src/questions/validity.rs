@@ -9,8 +9,9 @@ use std::ops::ControlFlow;
 use treeshape_decide::inverse::{Part, Preimage};
 use treeshape_tree::{Budget, Limit};
 
-use super::answers::{Findings, Witness};
+use super::answers::{Findings, Unknown, Witness};
 use super::candidates::{Candidates, Judge, Use};
+use super::refine::{Inquiry, refine};
 use crate::document::{Document, NodeId};
 use crate::dtd::{Broken, Dtd, Fault};
 use crate::error::{Error, Place};
@@ -37,28 +38,11 @@ pub(super) fn faults(
 ) -> Findings {
     let _span = tracing::info_span!("typecheck").entered();
     let value_types = &ValueTypes::new(range.0);
-    let mut judge =
-        Validator { stylesheet: domain.reader, range, wants_all, found: BTreeMap::new(), budget };
-    let result = Candidates::new(domain, budget).refine(
-        Question { domain, value_types },
-        |candidates, model| {
-            loop {
-                let excused = judge.found.keys().cloned().collect();
-                match search(
-                    model,
-                    Range { schema: Some(range), value_types },
-                    &excused,
-                    candidates,
-                    &mut judge,
-                )? {
-                    None | Some(Use::Enough) => return Ok(ControlFlow::Break(())),
-                    Some(Use::Nothing) => return Ok(ControlFlow::Continue(())),
-                    Some(Use::Something) => {}
-                }
-            }
-        },
-    );
-    Findings { witnesses: judge.found.into_values().collect(), unknown: result.err() }
+    let found = BTreeMap::new();
+    let mut validator =
+        Validator { stylesheet: domain.reader, range, value_types, wants_all, found, budget };
+    let unknown = refine(Question { domain, value_types }, &mut validator, budget).err();
+    Findings { witnesses: validator.found.into_values().collect(), unknown }
 }
 
 /// Tries the inputs on which a model breaks a rule that is not excused. `None` proves that it never does.
@@ -139,9 +123,27 @@ pub(super) fn transformed(
 struct Validator<'a> {
     stylesheet: Option<&'a Stylesheet>,
     range: (&'a Dtd, &'a str),
+    value_types: &'a ValueTypes,
     wants_all: bool,
     found: BTreeMap<Broken, Witness>,
     budget: &'a Budget,
+}
+
+impl Inquiry for Validator<'_> {
+    fn settle(
+        &mut self,
+        model: &Model,
+        candidates: &mut Candidates<'_>,
+    ) -> Result<ControlFlow<()>, Unknown> {
+        let range = Range { schema: Some(self.range), value_types: self.value_types };
+        loop {
+            match search(model, range, &self.found.keys().cloned().collect(), candidates, self)? {
+                None | Some(Use::Enough) => return Ok(ControlFlow::Break(())),
+                Some(Use::Nothing) => return Ok(ControlFlow::Continue(())),
+                Some(Use::Something) => {}
+            }
+        }
+    }
 }
 
 impl Judge for Validator<'_> {

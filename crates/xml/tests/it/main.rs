@@ -5,6 +5,7 @@ mod documents;
 mod dtds;
 mod exercise;
 mod exercise_stylesheet;
+mod large;
 mod modules;
 mod mutations;
 mod random;

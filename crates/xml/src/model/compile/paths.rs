@@ -109,7 +109,13 @@ impl<'a> Compiler<'a> {
                 if nodes.attributes == 1 {
                     nodes = nodes.map(|walk| self.logic.terms.nth(walk, 1));
                 }
-                return Ok(nodes.filtered(test, &mut self.logic.terms));
+                nodes = nodes.filtered(test, &mut self.logic.terms);
+                // Saying that there is just one spares finding that out.
+                let is_one = |it: &Expr| matches!(it, Expr::Number(_)) || is_first_or_last(it);
+                let one = nodes
+                    .exact()
+                    .filter(|_| axis == Axis::Child && step.predicates.iter().any(is_one));
+                return Ok(one.map_or(nodes, |walk| self.logic.terms.nth(walk, 1).into()));
             }
             Axis::Following | Axis::Preceding => Order::Unknown,
             _ => Order::Met,
