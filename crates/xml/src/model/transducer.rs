@@ -5,7 +5,7 @@ use treeshape_rules::stage::{Label, Rule, Stage, State};
 use treeshape_tree::raw::{Map, to_u32};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
-use super::compile::{Piece, Program, Slot, TaskId};
+use super::compile::{Piece, Program, Slack, Slot, TaskId};
 use super::domain::Domain;
 use super::output::Output;
 
@@ -16,6 +16,7 @@ pub(crate) struct Model {
     pub(crate) outputs: Vec<Output>,
     /// The state that returns one of its two parameters, if there is one.
     pub(crate) either: Option<State>,
+    pub(crate) slack: Slack,
 }
 
 impl Model {
@@ -82,7 +83,7 @@ impl Model {
         stage.restrict(&domain.automaton, budget)?;
         tracing::debug!(states = states.len(), rules = stage.rules().len());
         let either = reached.iter().find(|it| task(it).returned_at_end() == 2).map(|it| states[it]);
-        Ok(Self { domain, stage, outputs, either })
+        Ok(Self { domain, stage, outputs, either, slack: program.slack.clone() })
     }
 }
 

@@ -18,11 +18,11 @@ const LAZY: Precision = Precision { follows_all: false, ..USUAL };
 pub(super) const USUAL: Precision =
     Precision { cases: 256, values: 64, follows_all: true, is_global: true, spells: false };
 const FINEST: Precision = Precision { cases: 4096, values: 512, spells: true, ..USUAL };
-/// A model with more splits than the schema has types may be dear, so this many small documents of
-/// the schema are tried before it.
+/// So many small documents of the schema are tried before a model with more splits than the schema has
+/// types, which may be dear, and before one that would not show a recursion without end.
 const FIRST_LOOK: usize = 300;
 /// The most places that an unknown names.
-const MOST_PLACES: usize = 8;
+pub(super) const MOST_PLACES: usize = 8;
 
 /// A question that a model can answer.
 pub(super) trait Inquiry: Judge + Sized {
@@ -50,7 +50,10 @@ pub(super) fn refine(
         }
         tracing::info!(?precision, "building a model");
         let mut program = compile(question, precision, budget)?;
-        if !has_looked && program.marks.cases.splits() > program.marks.logic.grammar.types().len() {
+        let is_dear = program.marks.cases.splits() > program.marks.logic.grammar.types().len();
+        if !has_looked
+            && (is_dear || question.domain.reader.is_some_and(|it| it.may_recurse_in_place()))
+        {
             has_looked = true;
             if first_look(question, inquiry, &mut candidates)? {
                 return Ok(());

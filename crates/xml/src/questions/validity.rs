@@ -11,7 +11,7 @@ use treeshape_tree::{Budget, Limit};
 
 use super::answers::{Findings, Unknown, Witness};
 use super::candidates::{Candidates, Judge, Use};
-use super::refine::{Inquiry, refine};
+use super::refine::{Inquiry, MOST_PLACES, refine};
 use crate::document::{Document, NodeId};
 use crate::dtd::{Broken, Dtd, Fault};
 use crate::error::{Error, Place};
@@ -138,12 +138,24 @@ impl Inquiry for Validator<'_> {
         let range = Range { schema: Some(self.range), value_types: self.value_types };
         loop {
             match search(model, range, &self.found.keys().cloned().collect(), candidates, self)? {
+                None if model.slack.hides_faults && self.found.keys().any(ends_a_check) => {
+                    let reason =
+                        "computed text or names may hide further faults behind those found".into();
+                    let places = model.slack.places.iter().take(MOST_PLACES).cloned().collect();
+                    return Err(Unknown::Undecided { reason, candidate: None, places });
+                }
                 None | Some(Use::Enough) => return Ok(ControlFlow::Break(())),
                 Some(Use::Nothing) => return Ok(ControlFlow::Continue(())),
                 Some(Use::Something) => {}
             }
         }
     }
+}
+
+/// Whether a rule is one that text or a failure breaks, after which a model looks no further.
+fn ends_a_check(rule: &Broken) -> bool {
+    matches!(rule, Broken::Root | Broken::Failure { .. })
+        || matches!(rule, Broken::Child { child, .. } if child == "#text")
 }
 
 impl Judge for Validator<'_> {

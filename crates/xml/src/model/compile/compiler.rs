@@ -72,6 +72,9 @@ pub(crate) struct Slack {
     pub(crate) places: BTreeSet<Place>,
     /// Whether a higher [`Precision`] would give another model.
     pub(crate) is_coarse: bool,
+    /// Whether it writes text or fails where the stylesheet may not. That is the worst for validity,
+    /// but can hide the faults that would come after it.
+    pub(crate) hides_faults: bool,
 }
 
 /// The work on one rule.

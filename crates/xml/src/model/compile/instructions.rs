@@ -215,6 +215,7 @@ impl<'a> Compiler<'a> {
             computed.namespace.as_ref().map(|it| self.few_strings(it, scope)).transpose()?;
         let failure = self.pieces.write(Output::Failure, &[rest]);
         if !names.is_finite() || namespaces.as_ref().is_some_and(|it| !it.is_finite()) {
+            self.slack.hides_faults = true;
             return Ok(failure);
         }
         let namespaces = namespaces

@@ -178,8 +178,9 @@ impl Compiler<'_> {
         } else if let Value::Derived(Derived { nodes, facet: Facet::Text, expr }) = value
             && let Some(keeps_blanks) = adds_no_text(expr)
         {
-            let walk = nodes.first(&mut self.logic.terms).unwrap_or(nodes.maybe);
-            let walk = self.relative(walk)?;
+            let first = nodes.first(&mut self.logic.terms);
+            self.slack.hides_faults |= first.is_none() || **expr != Expr::CONTEXT;
+            let walk = self.relative(first.unwrap_or(nodes.maybe))?;
             if self.logic.terms.is_forward(walk) {
                 let job = Job { action: Action::Text { keeps_blanks }, variables: Vec::new() };
                 return self.visit(&Visit { nodes: [walk; 2], position: None, job }, rest);
@@ -187,6 +188,7 @@ impl Compiler<'_> {
         }
         let strings = self.strings(value, true)?;
         if !strings.is_subset(&Strings::visible()) && strings.only().is_none() {
+            self.slack.hides_faults = true;
             self.doubt();
         }
         Ok(if !strings.is_disjoint(&Strings::visible()) {
