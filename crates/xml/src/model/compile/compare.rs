@@ -12,6 +12,8 @@ use crate::xpath::scalar::Scalar;
 
 /// A comparison with a larger constant is undecided.
 const MOST_COUNTED: u32 = 64;
+/// A larger count in a name, as in `h{count(ancestor::section)}`, is any number.
+const MOST_IN_NAME: u32 = 9;
 
 impl Compiler<'_> {
     pub(super) fn compare(
@@ -113,6 +115,21 @@ impl Compiler<'_> {
             }
         };
         test.negated_if(matches!(how, Less | LessOrEqual | NotEqual), &mut self.logic.terms)
+    }
+
+    /// A counter plus an offset as a known number, if the current node shows it to be small.
+    pub(super) fn counted(&mut self, counter: Counter, offset: i32) -> Outcome<Value> {
+        for count in 0..=MOST_IN_NAME {
+            let more = self.at_least(counter, count + 1);
+            match self.decide(more)? {
+                Some(false) => {
+                    return Ok(Value::Known((f64::from(count) + f64::from(offset)).into()));
+                }
+                Some(true) => {}
+                None => break,
+            }
+        }
+        Ok(Value::Count(counter, offset))
     }
 
     pub(super) fn at_least(&mut self, counter: Counter, count: u32) -> Test {

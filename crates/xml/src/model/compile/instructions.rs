@@ -13,7 +13,7 @@ use crate::model::grammar::with_declarations;
 use crate::model::logic::{Facet, Walk, grow};
 use crate::model::output::Output;
 use crate::model::strings::{Class, Strings};
-use crate::xpath::ast::{Axis, Expr, NodeTest, Type};
+use crate::xpath::ast::{Axis, Expr, Function, NodeTest, Type};
 use crate::xslt::ast::{Bindings, Branch, Computed, Instruction, Numbering, Op, Sort, Variable};
 
 impl<'a> Compiler<'a> {
@@ -233,7 +233,19 @@ impl<'a> Compiler<'a> {
 
     /// The strings that an expression can give, just one if possible.
     fn few_strings(&mut self, expr: &'a Expr, scope: &Scope) -> Outcome<Strings> {
-        let value = self.string(expr, scope)?;
+        let parts = match expr {
+            Expr::Call(Function::Concat | Function::String, parts) => &parts[..],
+            _ => std::slice::from_ref(expr),
+        };
+        let mut strings = Vec::new();
+        for part in parts {
+            let value = match self.value(part, scope.into())? {
+                Value::Count(counter, offset) => self.counted(counter, offset)?,
+                value => self.pinned(&value)?,
+            };
+            strings.push(self.string_of(value, scope.into()));
+        }
+        let value = self.joined(strings, true)?;
         let value = self.pinned(&value)?;
         let strings = self.strings(&value, true)?;
         if strings.only().is_none() {
