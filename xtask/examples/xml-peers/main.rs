@@ -34,7 +34,7 @@ struct Options {
     /// The time for each question
     #[arg(long, default_value_t = 10)]
     seconds: u64,
-    /// Where the cases with a problem are kept, each in a folder named by its seed
+    /// Where the slow cases and those with a problem are kept, each in a folder named by its seed
     #[arg(long, value_name = "FOLDER", default_value = "target/xml-peers")]
     keep: PathBuf,
     /// Try only this case again, which may have been edited
@@ -45,6 +45,14 @@ struct Options {
 /// How often each question had each verdict, on exact (true) and on approximated stylesheets.
 type Tally = BTreeMap<(Question, bool, &'static str), u64>;
 
+#[derive(PartialEq)]
+enum Outcome {
+    Right,
+    /// A question ran out of time or memory.
+    Slow,
+    Wrong,
+}
+
 fn main() -> Result<()> {
     let (options, mut tally) = (Options::parse(), Tally::new());
     let mut failed = 0;
@@ -52,16 +60,17 @@ fn main() -> Result<()> {
         let documents = fs::read_to_string(folder.join("documents.txt"))?;
         let case =
             Case { documents: documents.lines().map(String::from).collect(), is_exact: true };
-        failed += usize::from(!passes(&case, folder, &options, &mut tally)?);
+        failed += usize::from(examine(&case, folder, &options, &mut tally)? == Outcome::Wrong);
     }
     for seed in (options.seed..options.seed + options.cases).filter(|_| options.replay.is_none()) {
         let folder = options.keep.join(seed.to_string());
         fs::create_dir_all(&folder)?;
         let case = Case::write(seed, &folder).with_context(|| format!("seed {seed}"))?;
         fs::write(folder.join("documents.txt"), case.documents.join("\n"))?;
-        match passes(&case, &folder, &options, &mut tally)? {
-            true => fs::remove_dir_all(&folder)?,
-            false => failed += 1,
+        match examine(&case, &folder, &options, &mut tally)? {
+            Outcome::Right => fs::remove_dir_all(&folder)?,
+            Outcome::Slow => {}
+            Outcome::Wrong => failed += 1,
         }
     }
     print_table(&tally);
@@ -70,17 +79,20 @@ fn main() -> Result<()> {
 }
 
 /// Prints each problem of a case.
-fn passes(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> Result<bool> {
+fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> Result<Outcome> {
+    let mut outcome = Outcome::Right;
     let (trial, mut problems) = (Trial::in_folder(folder)?, Vec::new());
     let mut compared: Vec<_> = case.documents.iter().take(COMPARED).cloned().collect();
     for question in QUESTIONS {
         let budget = Budget::default().with_time(Duration::from_secs(options.seconds));
-        let answer = trial.ask(question, &budget.with_memory(1 << 30));
+        let answer = trial.ask(question, &budget.clone().with_memory(1 << 30));
         *tally.entry((question, case.is_exact, answer.verdict())).or_default() += 1;
         let mut found = Vec::from_iter(trial.judge(question, &answer, &case.documents).err());
         found.extend(answer.needless_unknown(case.is_exact).map(|it| format!("unknown: {it}")));
         if answer.verdict() == "limit" {
-            println!("{}: {question:?} reached a limit", folder.display());
+            let phase = budget.progress().phase;
+            println!("{}: {question:?} reached a limit while {phase}", folder.display());
+            outcome = Outcome::Slow;
         }
         for (witness, _) in answer.witnesses.into_iter().take(COMPARED) {
             if question == Question::Typecheck && !peers::fails(folder, &witness)? {
@@ -95,7 +107,7 @@ fn passes(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> R
         problems.extend(difference.map(|difference| format!("{difference}: {document}")));
     }
     problems.iter().for_each(|problem| println!("{}: {problem}", folder.display()));
-    Ok(problems.is_empty())
+    Ok(if problems.is_empty() { outcome } else { Outcome::Wrong })
 }
 
 fn print_table(tally: &Tally) {
