@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use treeshape_automata::{Automaton, State};
-use treeshape_mtt::choices::{Aim, Rounds};
+use treeshape_mtt::choices::{Aim, Rounds, over_rounds};
 use treeshape_mtt::form::Form;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Stage};
@@ -13,7 +13,9 @@ use treeshape_typed::{Contexts, RunBuilder, Typed};
 /// No input has more nodes than this.
 const MOST_NODES: u64 = 4096;
 /// Nor have all inputs of one search together more than this.
-const MOST_NODES_IN_ALL: u64 = 50_000;
+const MOST_NODES_IN_ALL: u64 = 20_000;
+/// For an mtt with choices, which is slower to run, each node counts so many times.
+const CHOICES_WEIGH: u64 = 4;
 /// Guesses follow the rules of a stage that has at most this many, and else only its alphabet.
 pub(crate) const FEW_RULES: usize = 2000;
 
@@ -48,9 +50,10 @@ pub(crate) fn inputs(stage: &Stage, effort: Effort, budget: &Budget) -> Result<V
     };
     inputs.retain(|input| input.size() <= MOST_NODES);
     inputs.sort_by_cached_key(Tree::size);
-    let mut nodes = 0;
+    let (mut nodes, weight) =
+        (0, if stage.kind().is_macro_with_choices() { CHOICES_WEIGH } else { 1 });
     let fits = |input: &Tree| {
-        nodes += input.size();
+        nodes += weight * input.size();
         nodes <= MOST_NODES_IN_ALL
     };
     Ok(inputs.into_iter().unique().take_while(fits).collect())
@@ -58,14 +61,11 @@ pub(crate) fn inputs(stage: &Stage, effort: Effort, budget: &Budget) -> Result<V
 
 /// A typed form with the domain of a stage.
 fn typed_domain(stage: &Stage, budget: &Budget) -> Result<Typed, Limit> {
-    let form = match stage.kind().is_macro_with_choices() {
-        true => Rounds::new(stage.clone(), Aim::Shapes, budget)?
-            .next_round(budget)?
-            .plain_form(budget)?,
-        false => Form::new(&stage.erased(), budget)?,
-    };
-    budget.report_round(0);
-    Ok(form.into_typed())
+    if !stage.kind().is_macro_with_choices() {
+        return Ok(Form::new(&stage.erased(), budget)?.into_typed());
+    }
+    let first = || Rounds::new(stage.clone(), Aim::Shapes, budget)?.next_round(budget);
+    Ok(over_rounds(budget, first)?.plain_form(budget)?.into_typed())
 }
 
 /// The number of rules and transitions.

@@ -49,7 +49,7 @@ pub(crate) fn as_one_stage(
 
 /// The merged form of any stages that have one, with their choices in its steps.
 pub(crate) fn translation(stages: &[Stage], budget: &Budget) -> Result<Form, Unknown> {
-    let (fused, form) = Fused::new(stages, Goal::Translation, budget)?;
+    let (fused, form) = Fused::in_small_rounds(stages, budget)?;
     fused.require_complete()?;
     let reason = "no procedure is known to compare nondeterministic pipelines that lack linear size increase";
     let form = form.map_err(|_| Unknown::Undecided(reason.into()))?;

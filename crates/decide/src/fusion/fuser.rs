@@ -11,7 +11,7 @@
 
 use std::borrow::Cow;
 
-use treeshape_mtt::choices::{Aim, Round};
+use treeshape_mtt::choices::{Aim, Round, over_rounds};
 use treeshape_mtt::form::{Form, States};
 use treeshape_mtt::growth::Bounded;
 use treeshape_rules::Kind;
@@ -34,6 +34,8 @@ enum Wanted {
     Each,
     /// Only one that keeps what the goal asks for.
     Complete,
+    /// Likewise, but only if it and all before it are small.
+    Small,
     None,
 }
 
@@ -44,10 +46,18 @@ impl<'a> Fused<'a> {
         goal: Goal,
         budget: &Budget,
     ) -> Result<(Self, Bounded), Unknown> {
-        over_rounds(budget, || Fuser::new(stages, goal, Wanted::Complete, budget)?.fuse())
+        deciding(budget, || Fuser::new(stages, goal, Wanted::Complete, budget)?.fuse())
     }
 
-    /// Likewise for all outputs, but only if no stage needs rounds.
+    /// Likewise for all outputs, but only if no round is large.
+    pub fn in_small_rounds(
+        stages: &'a [Stage],
+        budget: &Budget,
+    ) -> Result<(Self, Bounded), Unknown> {
+        deciding(budget, || Fuser::new(stages, Goal::Translation, Wanted::Small, budget)?.fuse())
+    }
+
+    /// Likewise, but only if no stage needs rounds.
     pub fn without_rounds(
         stages: &'a [Stage],
         budget: &Budget,
@@ -64,7 +74,7 @@ impl<'a> Fused<'a> {
         mut witness: impl FnMut(&Self, Bounded) -> Result<Option<W>, Unknown>,
     ) -> Result<Verdict<W>, Unknown> {
         let mut fuser = Fuser::new(stages, goal, Wanted::Each, budget)?;
-        over_rounds(budget, || {
+        deciding(budget, || {
             loop {
                 let (fused, form) = fuser.fuse()?;
                 if let Some(witness) = witness(&fused, form)? {
@@ -77,16 +87,12 @@ impl<'a> Fused<'a> {
     }
 }
 
-/// Does some work, and then leaves the round in the budget's progress only if a limit ended it.
-fn over_rounds<T>(
-    budget: &Budget,
-    work: impl FnOnce() -> Result<T, Unknown>,
-) -> Result<T, Unknown> {
-    let result = work();
-    if !matches!(result, Err(Unknown::Limit(_))) {
-        budget.report_round(0);
-    }
-    result
+/// [`over_rounds`] for work that may also leave its question undecided.
+fn deciding<T>(budget: &Budget, work: impl FnOnce() -> Result<T, Unknown>) -> Result<T, Unknown> {
+    over_rounds(budget, || match work() {
+        Err(Unknown::Limit(limit)) => Err(limit),
+        other => Ok(other),
+    })?
 }
 
 /// The `oi-mtt` for functional stages that fuse into one mtt, and a last one that reads top-down.
@@ -240,8 +246,7 @@ impl<'a, 'b> Fuser<'a, 'b> {
             Goal::Agreement | Goal::Function if self.is_last(at) => Aim::Paths,
             _ => Aim::Outputs,
         };
-        let any_will_do =
-            self.wanted == Wanted::Each || self.goal == Goal::Function && self.is_last(at);
+        let is_last = self.is_last(at);
         let schedule = match &mut self.schedule {
             _ if self.wanted == Wanted::None => return Err(too_free(at)),
             Some(schedule) if schedule.at == at => schedule,
@@ -254,8 +259,19 @@ impl<'a, 'b> Fuser<'a, 'b> {
             )?),
         };
         loop {
-            let round = schedule.next_round(self.budget)?;
-            if any_will_do || round.is_complete() {
+            let round = match self.wanted {
+                Wanted::Small => schedule.next_small_round(self.budget)?,
+                _ => schedule.next_round(self.budget)?,
+            };
+            let will_do = match self.wanted {
+                _ if round.is_complete() => true,
+                // To fuse costs more than to go on, where a round without overflow is sure to come.
+                Wanted::Each => {
+                    is_last || round.shares_copies() || !schedule.overflow_ends(self.budget)?
+                }
+                _ => is_last && self.goal == Goal::Function,
+            };
+            if will_do {
                 return Ok(Choices::of_round(at, round, earlier));
             }
         }

@@ -6,7 +6,7 @@
 
 use std::slice;
 
-use treeshape_mtt::choices::{Aim, Round, RoundReport, Rounds};
+use treeshape_mtt::choices::{Aim, Round, RoundReport, Rounds, over_rounds};
 use treeshape_mtt::form::Form;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit};
@@ -17,8 +17,10 @@ use crate::unknown::Unknown;
 
 /// So many rounds are tried that need not lead to an end.
 const MOST_TRIES: usize = 3;
-/// Such a round may have this many readings and steps.
-const MOST_STEPS: u64 = 3000;
+/// Such a round may have this many readings and steps,
+const FEW_STEPS: u64 = 3000;
+/// and so many more for each that the first round has.
+const GROWTH: u64 = 8;
 
 pub(super) struct Schedule {
     /// The stage that makes the choices, counted from 0.
@@ -29,34 +31,49 @@ pub(super) struct Schedule {
     last: Option<(RoundReport, bool)>,
     is_linear: Option<bool>,
     tries: usize,
+    /// The readings and steps that a try may have, once the first round has been built.
+    allowance: Option<u64>,
 }
 
 impl Schedule {
     pub(super) fn new(at: usize, stage: Stage, aim: Aim, budget: &Budget) -> Result<Self, Limit> {
         let rounds = Rounds::new(stage, aim, budget)?;
-        Ok(Self { at, rounds, aim, last: None, is_linear: None, tries: 0 })
+        Ok(Self { at, rounds, aim, last: None, is_linear: None, tries: 0, allowance: None })
     }
 
     pub(super) fn next_round(&mut self, budget: &Budget) -> Result<Round, Unknown> {
         let round = match self.last.take() {
             Some((last, shares_copies)) if shares_copies || !self.overflow_ends(budget)? => {
                 self.tries += 1;
+                let most = self.allowance.unwrap_or(FEW_STEPS);
                 let round =
-                    (self.tries <= MOST_TRIES).then(|| self.rounds.next_within(MOST_STEPS, budget));
+                    (self.tries <= MOST_TRIES).then(|| self.rounds.next_within(most, budget));
                 round.transpose()?.flatten().ok_or_else(|| self.given_up(&last, shares_copies))?
             }
             _ => self.rounds.next_round(budget)?,
         };
+        self.allowance.get_or_insert(FEW_STEPS + GROWTH * round.size() as u64);
         let report = round.report();
         tracing::info!("{report}: {}", report.overflow.as_deref().unwrap_or("no step overflows"));
         self.last = Some((report.clone(), round.shares_copies()));
         Ok(round)
     }
 
+    /// The next round as a mere try, for a caller that can do without.
+    pub(super) fn next_small_round(&mut self, budget: &Budget) -> Result<Round, Unknown> {
+        self.tries += 1;
+        let round =
+            (self.tries <= 1 + MOST_TRIES).then(|| self.rounds.next_within(FEW_STEPS, budget));
+        let reason = || format!("no small round holds all runs of stage {}", self.at + 1);
+        round.transpose()?.flatten().ok_or_else(|| Unknown::Undecided(reason()))
+    }
+
     /// Whether some round has enough slots for all calls.
-    fn overflow_ends(&mut self, budget: &Budget) -> Result<bool, Limit> {
+    pub(super) fn overflow_ends(&mut self, budget: &Budget) -> Result<bool, Limit> {
         if self.aim != Aim::Shapes && self.is_linear.is_none() {
-            self.is_linear = Some(has_linear_size_increase(self.rounds.stage(), budget)?);
+            self.is_linear = Some(over_rounds(budget, || {
+                has_linear_size_increase(self.rounds.stage(), budget)
+            })?);
         }
         Ok(self.is_linear != Some(false))
     }
@@ -106,7 +123,5 @@ pub(crate) fn as_function(stage: &Stage, budget: &Budget) -> Result<Option<Form>
             }
         }
     };
-    let found = Unknown::unless_undecided(prove())?.flatten();
-    budget.report_round(0);
-    Ok(found)
+    Ok(over_rounds(budget, || Unknown::unless_undecided(prove()))?.flatten())
 }

@@ -22,6 +22,8 @@ pub(super) struct Bounds {
     calls: Vec<u64>,
     /// So many copies of a parameter are told apart.
     pub(super) copies: u64,
+    /// The most copies of one parameter that one rule makes.
+    copies_in_a_rule: u64,
     /// A round may have so many readings and steps.
     pub(super) allowance: u64,
 }
@@ -32,7 +34,7 @@ pub(super) const SIZE_OF_A_ROUND: &str = "the size of a round";
 impl Bounds {
     pub(super) fn first(source: &Source) -> Self {
         let stage = &source.stage;
-        let (mut calls, mut copies) = (vec![0; stage.states().len()], 2);
+        let (mut calls, mut copies) = (vec![0; stage.states().len()], 1);
         for rule in stage.rules() {
             let found = occurrences(stage.terms(), &[rule.side]).into_iter();
             let times = found.map(|(term, times)| (stage.terms().label(term), times));
@@ -47,7 +49,13 @@ impl Bounds {
                 }
             }
         }
-        Self { levels: vec![0; calls.len()], calls, copies, allowance: u64::MAX }
+        Self {
+            levels: vec![0; calls.len()],
+            calls,
+            copies: 1,
+            copies_in_a_rule: copies,
+            allowance: u64::MAX,
+        }
     }
 
     /// The size `h` up to which a state's outputs are small: 0, 1, 2, 4, 8, …
@@ -79,6 +87,11 @@ impl Bounds {
                 }
             }
         }
+    }
+
+    /// Tells at least twice as many copies of a parameter apart.
+    pub(super) fn raise_copies(&mut self) {
+        self.copies = self.copies.saturating_mul(2).max(self.copies_in_a_rule);
     }
 
     /// Fails if a round may not have this many readings or steps.

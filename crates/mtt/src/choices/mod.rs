@@ -61,7 +61,7 @@ impl Rounds {
         let round = Round::new(&self.source, &self.bounds, self.built, budget)?;
         self.bounds.raise(&self.source, &round.overflow.called);
         if round.shares_copies() {
-            self.bounds.copies = self.bounds.copies.saturating_mul(2);
+            self.bounds.raise_copies();
         }
         Ok(round)
     }
@@ -76,4 +76,14 @@ impl Rounds {
             round => round.map(Some),
         }
     }
+}
+
+/// Does work that may take rounds. Unless it fails, the budget's progress then has the round that
+/// it had before, so that a later limit names the right one.
+pub fn over_rounds<T>(
+    budget: &Budget,
+    work: impl FnOnce() -> Result<T, Limit>,
+) -> Result<T, Limit> {
+    let before = budget.progress().round;
+    work().inspect(|_| budget.report_round(before))
 }

@@ -99,6 +99,11 @@ impl Round {
         &self.report
     }
 
+    /// The number of its readings and steps.
+    pub fn size(&self) -> usize {
+        self.automaton.readings.all.len() + self.origins.len()
+    }
+
     /// Whether no step overflows, so that its runs keep all that was aimed at.
     pub fn is_complete(&self) -> bool {
         self.report.overflow.is_none()

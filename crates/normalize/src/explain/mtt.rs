@@ -83,7 +83,9 @@ fn copying(stages: &[Stage], budget: &Budget) -> Result<Vec<String>, Unknown> {
         ));
     }
     let mut bounded = None;
-    let growth = Fused::in_rounds(stages, Goal::Translation, budget, |fused, form| {
+    // The runs of one stage have its state sequences, even where it has more outputs than they do.
+    let goal = if stages.len() == 1 { Goal::Agreement } else { Goal::Translation };
+    let growth = Fused::in_rounds(stages, goal, budget, |fused, form| {
         match form.map_or_else(|family| Ok(Err(family)), |form| form.finite_copying(budget))? {
             Ok(form) => bounded = Some(fused.plain(form, budget)?),
             Err(family) => return Ok(Some(family)),

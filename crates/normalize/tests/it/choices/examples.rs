@@ -1,8 +1,7 @@
 //! The fixtures, and the cases that random transducers seldom reach.
 
-use std::time::Duration;
-
 use treeshape_decide::shape::by_rounds;
+use treeshape_mtt::choices::{Aim, Rounds};
 use treeshape_normalize::{NormalizeError, explain, one_to_one};
 use treeshape_tree::Limit;
 
@@ -120,15 +119,13 @@ fn unbounded_copies_of_a_choice_are_unknown_with_the_round() {
 }
 
 #[test]
-fn a_limit_leaves_the_round_in_the_progress() {
-    let budget = Budget::default().with_time(Duration::ZERO);
+fn a_limit_leaves_the_round_in_the_progress_and_an_answer_does_not() {
+    let (stages, budget) = (fixture("choices/any-leaf"), Budget::default());
+    assert!(by_fusion(stages.stages(), &budget).unwrap().holds());
+    assert_eq!(budget.progress().round, 0);
     let stages = pipeline(&deep_swap(300, "io-mtt"));
-    let mut rounds = treeshape_mtt::choices::Rounds::new(
-        stages.stages()[0].clone(),
-        treeshape_mtt::choices::Aim::Shapes,
-        &Budget::default(),
-    )
-    .unwrap();
-    assert!(matches!(rounds.next_round(&budget).err(), Some(Limit::Time(_))));
+    let mut rounds = Rounds::new(stages.stages()[0].clone(), Aim::Shapes, &budget).unwrap();
+    budget.cancel();
+    assert_eq!(rounds.next_round(&budget).err(), Some(Limit::Cancelled));
     assert_eq!(budget.progress().round, 1);
 }
