@@ -46,15 +46,15 @@ impl Compiler<'_> {
             Value::Joined(inner) => inner.to_vec(),
             _ => vec![part],
         });
-        let merged = flat.filter(|it| *it != Value::string("")).coalesce(|one, other| {
-            match (&one, &other) {
-                (Value::Known(left), Value::Known(right)) => {
-                    Ok(Value::string(&format!("{}{}", left.string(), right.string())))
+        let mut parts: Vec<Value> = Vec::new();
+        for part in flat.filter(|it| *it != Value::string("")) {
+            match (parts.last_mut(), &part) {
+                (Some(Value::Known(left)), Value::Known(right)) => {
+                    *left = format!("{}{}", left.string(), right.string()).into();
                 }
-                _ => Err((one, other)),
+                _ => parts.push(part),
             }
-        });
-        let mut parts = merged.collect_vec();
+        }
         if let [Value::Known(text)] = &parts[..] {
             self.logic.formulas.reserve(text.string().len())?;
         }
