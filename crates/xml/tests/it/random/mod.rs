@@ -47,7 +47,7 @@ impl Case {
         }
         let documents: Vec<_> = (0..DOCUMENTS).map(|_| domain.document(rng)).collect();
         let stylesheet = Stylesheet::load(folder.join("main.xsl")).map_err(io::Error::other)?;
-        let seen = &documents[..pick(rng, &[2, 10, 30, 30])];
+        let seen = &documents[..pick(rng, &[1, 1, 3, 10, 30])];
         let outputs: Vec<_> = seen.iter().filter_map(|it| output(&stylesheet, it).ok()).collect();
         fs::write(folder.join("domain.dtd"), domain.to_string())?;
         fs::write(folder.join("range.dtd"), range(rng, &domain, &outputs).to_string())?;
@@ -61,7 +61,7 @@ fn range(rng: &mut Rng, domain: &Schema, outputs: &[Document]) -> Schema {
         outputs.iter().all(|output| is_valid(&dtd, output))
     };
     let mut range = if fits(domain) && chance(rng, 60) { domain.clone() } else { Schema::lax() };
-    for _ in 0..pick(rng, &[3, 10, 25]) {
+    for _ in 0..pick(rng, &[10, 25, 40]) {
         let changed = range.changed(rng, domain);
         if fits(&changed) {
             range = changed;
