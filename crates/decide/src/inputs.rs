@@ -12,8 +12,8 @@ use treeshape_typed::{Contexts, RunBuilder, Typed};
 
 /// No input has more nodes than this.
 const MOST_NODES: u64 = 4096;
-/// Nor have all inputs of one search together more than this.
-const MOST_NODES_IN_ALL: u64 = 20_000;
+/// Nor have all inputs that were made in one way more than this together.
+const MOST_NODES_IN_ALL: u64 = 30_000;
 /// For an mtt with choices, which is slower to run, each node counts so many times.
 const CHOICES_WEIGH: u64 = 4;
 /// Guesses follow the rules of a stage that has at most this many, and else only its alphabet.
@@ -37,26 +37,30 @@ pub enum Effort {
 /// Inputs for a stage, the smallest first.
 pub(crate) fn inputs(stage: &Stage, effort: Effort, budget: &Budget) -> Result<Vec<Tree>, Limit> {
     let _span = tracing::info_span!("listing small inputs", ?effort).entered();
-    let mut inputs = match effort {
-        Effort::Glance => guessed(stage, 1, budget)?,
-        Effort::FirstLook => guessed(stage, 64, budget)?,
-        Effort::AfterLimit => guessed(stage, 2000, budget)?,
-        Effort::SecondLook => through_steps(&typed_domain(stage, budget)?, 32, budget)?,
+    let lists = match effort {
+        Effort::Glance => vec![guessed(stage, 1, budget)?],
+        Effort::FirstLook => vec![guessed(stage, 64, budget)?],
+        Effort::AfterLimit => vec![guessed(stage, 2000, budget)?],
+        Effort::SecondLook => vec![through_steps(&typed_domain(stage, budget)?, 32, budget)?],
         Effort::LastResort => {
             let typed = typed_domain(stage, budget)?;
             let smallest = typed.domain(budget)?.smallest_trees(2000, budget)?;
-            [smallest, through_steps(&typed, 5000, budget)?].concat()
+            vec![smallest, through_steps(&typed, 5000, budget)?]
         }
     };
-    inputs.retain(|input| input.size() <= MOST_NODES);
-    inputs.sort_by_cached_key(Tree::size);
-    let (mut nodes, weight) =
-        (0, if stage.kind().is_macro_with_choices() { CHOICES_WEIGH } else { 1 });
-    let fits = |input: &Tree| {
+    let weight = if stage.kind().is_macro_with_choices() { CHOICES_WEIGH } else { 1 };
+    let inputs = lists.into_iter().flat_map(|list| affordable(list, weight));
+    Ok(inputs.sorted_by_cached_key(Tree::size).unique().collect())
+}
+
+/// The smallest of some inputs that stay within the limits, if each node has a weight.
+fn affordable(inputs: Vec<Tree>, weight: u64) -> impl Iterator<Item = Tree> {
+    let mut nodes = 0;
+    let small = inputs.into_iter().filter(|input| input.size() <= MOST_NODES);
+    small.sorted_by_cached_key(Tree::size).unique().take_while(move |input| {
         nodes += weight * input.size();
         nodes <= MOST_NODES_IN_ALL
-    };
-    Ok(inputs.into_iter().unique().take_while(fits).collect())
+    })
 }
 
 /// A typed form with the domain of a stage.
