@@ -1,5 +1,5 @@
 //! The preimage of a language too large to list, under a stage that has an output on every input
-//! that it accepts. It is the construction from the [root](super::root), explored in instalments.
+//! that it accepts. It is the construction from the root, explored in instalments.
 //!
 //! This module carries no promise: it may change in any release.
 
