@@ -17,6 +17,7 @@ use crate::{bug, watch};
 pub(crate) struct Session {
     options: Options,
     memory: u64,
+    takes_shortcuts: bool,
 }
 
 /// The work on one file. Its methods in [`load`](crate::load) and [`output`](crate::output) read
@@ -47,7 +48,7 @@ impl Job<'_> {
 }
 
 impl Session {
-    pub(crate) fn start(options: Options) -> Self {
+    pub(crate) fn start(options: Options, takes_shortcuts: bool) -> Self {
         if options.verbose > 0 {
             let level =
                 if options.verbose == 1 { tracing::Level::INFO } else { tracing::Level::TRACE };
@@ -67,7 +68,7 @@ impl Session {
         }
         let memory = options.memory_limit();
         watch::start(options.timeout, memory, options.verbose == 0 && io::stderr().is_terminal());
-        Self { options, memory }
+        Self { options, memory, takes_shortcuts }
     }
 
     /// Answers a question about one file.
@@ -132,6 +133,9 @@ impl Session {
         let mut budget = Budget::default().with_process_memory(self.memory);
         if let Some(time) = self.options.timeout {
             budget = budget.with_time(time);
+        }
+        if !self.takes_shortcuts {
+            budget = budget.without_shortcuts();
         }
         ledger.start(number, &budget);
         Job { options: &self.options, budget, number }

@@ -27,7 +27,8 @@ mod xml;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
 
 /// Decides exactly whether a tree transducer keeps the shape of every input, and normalizes it.
 #[derive(Parser)]
@@ -55,8 +56,11 @@ Exit status:
 
 fn main() -> ExitCode {
     let Arguments { command, options } = Arguments::parse();
+    let takes_shortcuts = options::takes_shortcuts()
+        .unwrap_or_else(|wrong| Arguments::command().error(ErrorKind::InvalidValue, wrong).exit());
     bug::silence_panics();
-    let status = bug::caught(|| command.run(&job::Session::start(options))).unwrap_or_else(|bug| {
+    let run = || command.run(&job::Session::start(options, takes_shortcuts));
+    let status = bug::caught(run).unwrap_or_else(|bug| {
         ledger::ledger().print_error(format!("internal error, {bug}\n").as_bytes());
         answer::Status::Unknown
     });

@@ -41,6 +41,18 @@ impl Options {
     }
 }
 
+/// Whether the environment leaves the shortcuts on. A slip must not pass for a test without them.
+pub(crate) fn takes_shortcuts() -> Result<bool, String> {
+    let Some(value) = std::env::var_os("TREESHAPE_SHORTCUTS") else { return Ok(true) };
+    match value.to_str() {
+        Some("on" | "") => Ok(true),
+        Some("off") => Ok(false),
+        _ => {
+            Err(format!("TREESHAPE_SHORTCUTS is `{}`, but must be `on` or `off`", value.display()))
+        }
+    }
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok();
     let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());

@@ -58,6 +58,7 @@ pub struct Budget {
     time: Option<Duration>,
     memory: u64,
     counts_host: bool,
+    takes_shortcuts: bool,
     interrupt: Option<fn() -> bool>,
     shared: Arc<Shared>,
 }
@@ -74,9 +75,15 @@ struct Shared {
 
 impl Default for Budget {
     fn default() -> Self {
-        let (start, shared) = Default::default();
-        let (memory, counts_host) = (DEFAULT_MEMORY, false);
-        Self { start, time: None, memory, counts_host, interrupt: None, shared }
+        Self {
+            start: Duration::ZERO,
+            time: None,
+            memory: DEFAULT_MEMORY,
+            counts_host: false,
+            takes_shortcuts: true,
+            interrupt: None,
+            shared: Arc::default(),
+        }
     }
 }
 
@@ -119,6 +126,26 @@ impl Budget {
     #[must_use]
     pub fn with_interrupt(self, interrupt: fn() -> bool) -> Self {
         Self { interrupt: Some(interrupt), ..self }
+    }
+
+    /// Leaves every question to its exact procedure: no search of small inputs, no guess, and no
+    /// proof stage by stage. This is for testing those procedures, which shortcuts keep from most
+    /// small cases. A verdict may turn into unknown, but never into its opposite.
+    ///
+    /// ```
+    /// use treeshape_tree::Budget;
+    ///
+    /// assert!(Budget::default().takes_shortcuts());
+    /// assert!(!Budget::default().without_shortcuts().takes_shortcuts());
+    /// ```
+    #[must_use]
+    pub fn without_shortcuts(self) -> Self {
+        Self { takes_shortcuts: false, ..self }
+    }
+
+    /// Whether a question may be answered by a [shortcut](Self::without_shortcuts).
+    pub fn takes_shortcuts(&self) -> bool {
+        self.takes_shortcuts
     }
 
     /// The bytes of memory allowed.
