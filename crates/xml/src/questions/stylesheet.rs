@@ -100,7 +100,7 @@ impl Stylesheet {
                 "other namespaces than the DTD's defaults",
             ),
             (
-                self.instructions().into_iter().any(computes),
+                self.contents().all_instructions().iter().any(|it| computes(&it.op)),
                 "`--` in the computed text of a comment, or `?>` in that of a processing instruction",
             ),
             (

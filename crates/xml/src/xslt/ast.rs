@@ -23,6 +23,8 @@ pub(super) struct Parts {
     pub(super) templates: Vec<Template>,
     pub(super) modes: FxHashMap<Option<Arc<str>>, Mode>,
     pub(super) globals: Vec<Variable>,
+    /// The names of the globals that may run a template which needs them.
+    pub(super) circular: Vec<Arc<str>>,
     pub(super) keys: Vec<Key>,
     /// The tests of `strip-space` (true) and `preserve-space`, best first.
     pub(super) spaces: Vec<(NodeTest, bool)>,
@@ -64,6 +66,11 @@ impl Stylesheet {
     /// The global variables and parameters that no other overrides, each after those it mentions.
     pub(crate) fn globals(&self) -> &[Variable] {
         &self.0.globals
+    }
+
+    /// Whether computing a global may, on some document, run a template that needs it.
+    pub(crate) fn may_be_circular(&self, global: &str) -> bool {
+        self.0.circular.iter().any(|name| **name == *global)
     }
 
     /// Several keys may have one name.

@@ -1,66 +1,195 @@
 //! What occurs anywhere in a stylesheet, or in a part of it.
+//!
+//! Every walk over instructions goes through [`Op::contents`], which names each field, so that a new
+//! one cannot be overlooked.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
-use treeshape_tree::raw::{Lists, Set};
+use treeshape_tree::raw::{Components, Lists, Set, to_u32};
 
-use super::ast::{Binding, Instruction, Op, Stylesheet};
+use super::ast::{
+    Binding, Computed, Instruction, Numbering, Op, Sort, Stylesheet, Template, Variable,
+};
 use crate::xpath::ast::{Axis, Expr, Start};
 
-impl Stylesheet {
-    /// The instructions of all templates and variables.
-    pub(crate) fn instructions(&self) -> Vec<&Op> {
-        let variables = self.templates().iter().flat_map(|it| &it.parameters).chain(self.globals());
-        let contents = variables.filter_map(|it| {
-            if let Binding::Content(body) = &it.value { Some(body) } else { None }
-        });
-        self.templates()
-            .iter()
-            .map(|it| &it.body)
-            .chain(contents)
-            .flat_map(|body| instructions_in(body))
-            .collect()
+/// The expressions and bodies that stand directly in an instruction or a declaration.
+#[derive(Default)]
+pub(crate) struct Contents<'a> {
+    /// Patterns are among them.
+    pub(crate) expressions: Vec<&'a Expr>,
+    pub(crate) bodies: Vec<&'a [Instruction]>,
+}
+
+impl<'a> Contents<'a> {
+    pub(crate) fn of_body(body: &'a [Instruction]) -> Self {
+        Self { expressions: Vec::new(), bodies: vec![body] }
     }
 
-    /// The string literals of its instructions and keys, sorted.
+    pub(crate) fn of_variable(variable: &'a Variable) -> Self {
+        let mut contents = Self::default();
+        contents.add_variables([variable]);
+        contents
+    }
+
+    pub(crate) fn of_template(template: &'a Template) -> Self {
+        let mut contents = Self::of_body(&template.body);
+        contents.add_variables(&template.parameters);
+        contents
+    }
+
+    fn add_variables(&mut self, variables: impl IntoIterator<Item = &'a Variable>) {
+        for variable in variables {
+            match &variable.value {
+                Binding::Select(expr) => self.expressions.push(expr),
+                Binding::Content(body) => self.bodies.push(body),
+            }
+        }
+    }
+
+    fn add_sorts(&mut self, sorts: &'a [Sort]) {
+        for Sort { select, data_type, order } in sorts {
+            self.expressions.extend([select, data_type, order]);
+        }
+    }
+
+    /// The instructions at any depth.
+    pub(crate) fn all_instructions(&self) -> Vec<&'a Instruction> {
+        let mut todo = self.bodies.clone();
+        let mut found = Vec::new();
+        while let Some(body) = todo.pop() {
+            found.extend(body);
+            todo.extend(body.iter().flat_map(|it| it.op.contents().bodies));
+        }
+        found
+    }
+
+    /// The expressions at any depth, and all their parts.
+    pub(crate) fn all_expressions(&self) -> Vec<&'a Expr> {
+        let mut todo = self.expressions.clone();
+        for instruction in self.all_instructions() {
+            todo.extend(instruction.op.contents().expressions);
+        }
+        let mut found = Vec::new();
+        while let Some(expr) = todo.pop() {
+            todo.extend(expr.parts());
+            found.push(expr);
+        }
+        found
+    }
+
+    /// The names of the variables that are mentioned at any depth.
+    pub(crate) fn mentioned_variables(&self) -> Set<&'a str> {
+        let name = |expr: &'a Expr| match expr {
+            Expr::Variable(name) => Some(&**name),
+            _ => None,
+        };
+        self.all_expressions().into_iter().filter_map(name).collect()
+    }
+}
+
+impl Op {
+    pub(crate) fn contents(&self) -> Contents<'_> {
+        let mut contents = Contents::default();
+        let Contents { expressions, bodies } = &mut contents;
+        match self {
+            Op::Text(_) | Op::ApplyImports => {}
+            Op::ValueOf(value) | Op::CopyOf(value) => expressions.push(value),
+            Op::Copy { sets, body } => bodies.extend([&sets[..], body]),
+            Op::Literal { name: _, namespaces: _, body }
+            | Op::Comment(body)
+            | Op::Message { terminate: _, body } => bodies.push(body),
+            Op::Element { name, body } | Op::Attribute { name, body } => {
+                let Computed { name, namespace, scope: _ } = name;
+                expressions.push(name);
+                expressions.extend(namespace);
+                bodies.push(body);
+            }
+            Op::ProcessingInstruction { name, body } => {
+                expressions.push(name);
+                bodies.push(body);
+            }
+            Op::Apply { select, mode: _, sort, arguments } => {
+                expressions.push(select);
+                contents.add_sorts(sort);
+                contents.add_variables(arguments);
+            }
+            Op::Call { template: _, arguments } => contents.add_variables(arguments),
+            Op::ForEach { select, sort, body } => {
+                expressions.push(select);
+                bodies.push(body);
+                contents.add_sorts(sort);
+            }
+            Op::Choose { branches, otherwise } => {
+                expressions.extend(branches.iter().map(|branch| &branch.test));
+                bodies.extend(branches.iter().map(|branch| &branch.body[..]));
+                bodies.push(otherwise);
+            }
+            Op::Variable(variable) => contents.add_variables([variable]),
+            Op::Number(numbering) => {
+                let Numbering { value, level: _, count, from, format, grouping } = &**numbering;
+                expressions.extend(value.iter().chain(count).chain(from));
+                expressions.push(format);
+                expressions.extend(grouping.iter().flatten());
+            }
+        }
+        contents
+    }
+}
+
+impl Stylesheet {
+    /// All templates with their patterns, global variables and keys.
+    pub(crate) fn contents(&self) -> Contents<'_> {
+        let mut contents = Contents::default();
+        for template in self.templates() {
+            contents.bodies.push(&template.body);
+            contents.add_variables(&template.parameters);
+        }
+        contents.add_variables(self.globals());
+        let rules = self.0.modes.values().flat_map(|mode| &mode.rules);
+        contents.expressions.extend(rules.map(|rule| &rule.pattern));
+        for key in self.keys() {
+            contents.expressions.extend(key.patterns.iter().chain([&key.used]));
+        }
+        contents
+    }
+
+    /// The string literals of its expressions, sorted.
     pub(crate) fn literals(&self) -> Vec<Arc<str>> {
-        let exprs = self.instructions().into_iter().flat_map(|op| op.parts().0);
-        let literals = expressions_in(exprs.chain(self.keys().iter().map(|it| &it.used)).collect())
-            .into_iter();
-        let literals = literals
-            .filter_map(|it| if let Expr::Literal(text) = it { Some(text.clone()) } else { None });
-        literals.sorted().dedup().collect()
+        let literal = |expr: &Expr| match expr {
+            Expr::Literal(text) => Some(text.clone()),
+            _ => None,
+        };
+        self.contents().all_expressions().into_iter().filter_map(literal).sorted().dedup().collect()
     }
 
     /// Whether a template may be run again without having gone down or to the right.
     pub(crate) fn may_recurse_in_place(&self) -> bool {
-        let is_forward = |op: &&Op| match op {
-            Op::Apply { select, .. } | Op::ForEach { select, .. } => advances(select),
-            _ => true,
+        let may_stay = |instruction: &&Instruction| match &instruction.op {
+            Op::Apply { select, .. } | Op::ForEach { select, .. } => !advances(select),
+            _ => false,
         };
-        let calls = self.templates().iter().map(|template| {
-            let calls = instructions_in(&template.body).into_iter();
-            calls.filter_map(|op| {
-                if let Op::Call { template, .. } = op { Some(*template) } else { None }
-            })
-        });
-        has_cycle(&calls.collect()) || !self.instructions().iter().all(is_forward)
+        self.has_recursive_calls() || self.contents().all_instructions().iter().any(may_stay)
+    }
+
+    fn has_recursive_calls(&self) -> bool {
+        let called = |instruction: &Instruction| match instruction.op {
+            Op::Call { template, .. } => Some(to_u32(template)),
+            _ => None,
+        };
+        let mut calls = Lists::default();
+        for template in self.templates() {
+            let instructions = Contents::of_template(template).all_instructions();
+            calls.push(instructions.into_iter().filter_map(called));
+        }
+        let components = Components::new(&calls);
+        (0..calls.len()).any(|template| is_on_cycle(&calls, &components, template))
     }
 }
 
-/// Whether the templates that call each other form a cycle.
-fn has_cycle(calls: &Lists<usize>) -> bool {
-    let mut callers = vec![0; calls.len()];
-    calls.items().iter().for_each(|&called| callers[called] += 1);
-    let mut todo = callers.iter().positions(|&count| count == 0).collect_vec();
-    while let Some(template) = todo.pop() {
-        for &called in &calls[template] {
-            callers[called] -= 1;
-            todo.extend((callers[called] == 0).then_some(called));
-        }
-    }
-    callers.iter().any(|&count| count > 0)
+/// Whether a vertex of a graph can be reached from itself.
+pub(super) fn is_on_cycle(graph: &Lists<u32>, components: &Components, vertex: usize) -> bool {
+    graph[vertex].iter().any(|&next| components.together(vertex, next as usize))
 }
 
 /// Whether all nodes of a selection come after the context node.
@@ -80,73 +209,5 @@ fn advances(select: &Expr) -> bool {
             !moves.is_empty() && moves.iter().all(|it| goes_on(it.axis))
         }
         _ => false,
-    }
-}
-
-fn instructions_in(body: &[Instruction]) -> Vec<&Op> {
-    let (mut todo, mut found) = (vec![body], Vec::new());
-    while let Some(body) = todo.pop() {
-        found.extend(body.iter().map(|it| &it.op));
-        todo.extend(body.iter().flat_map(|it| it.op.parts().1));
-    }
-    found
-}
-
-/// Some expressions and all their parts.
-fn expressions_in(mut todo: Vec<&Expr>) -> Vec<&Expr> {
-    let mut found = Vec::new();
-    while let Some(expr) = todo.pop() {
-        todo.extend(expr.parts());
-        found.push(expr);
-    }
-    found
-}
-
-/// The variables that some instructions mention, other than for sorting and numbering.
-pub(crate) fn variables_in(body: &[Instruction]) -> Set<&str> {
-    let exprs =
-        expressions_in(instructions_in(body).into_iter().flat_map(|op| op.parts().0).collect());
-    exprs
-        .into_iter()
-        .filter_map(|it| if let Expr::Variable(name) = it { Some(&**name) } else { None })
-        .collect()
-}
-
-impl Op {
-    /// The expressions and the bodies directly in an instruction, but those of sorting and numbering.
-    fn parts(&self) -> (Vec<&Expr>, Vec<&[Instruction]>) {
-        let (mut exprs, mut bodies): (Vec<_>, Vec<&[_]>) = match self {
-            Op::ValueOf(expr) | Op::CopyOf(expr) | Op::Apply { select: expr, .. } => {
-                (vec![expr], vec![])
-            }
-            Op::Copy { sets, body } => (vec![], vec![sets, body]),
-            Op::Literal { body, .. } | Op::Comment(body) | Op::Message { body, .. } => {
-                (vec![], vec![body])
-            }
-            Op::Element { name, body } | Op::Attribute { name, body } => {
-                ([&name.name].into_iter().chain(&name.namespace).collect(), vec![body])
-            }
-            Op::ProcessingInstruction { name: expr, body }
-            | Op::ForEach { select: expr, body, .. } => (vec![expr], vec![body]),
-            Op::Choose { branches, otherwise } => {
-                let bodies = branches.iter().map(|it| &it.body[..]).chain([&otherwise[..]]);
-                (branches.iter().map(|it| &it.test).collect(), bodies.collect())
-            }
-            Op::Text(_) | Op::ApplyImports | Op::Call { .. } | Op::Variable(_) | Op::Number(_) => {
-                Default::default()
-            }
-        };
-        let variables = match self {
-            Op::Apply { arguments, .. } | Op::Call { arguments, .. } => &arguments[..],
-            Op::Variable(variable) => std::slice::from_ref(variable),
-            _ => &[],
-        };
-        for variable in variables {
-            match &variable.value {
-                Binding::Select(expr) => exprs.push(expr),
-                Binding::Content(body) => bodies.push(body),
-            }
-        }
-        (exprs, bodies)
     }
 }

@@ -14,7 +14,7 @@ use super::value::{Counter, Far, Focus, Scope, Value, Variables};
 use crate::model::logic::{PropertyTerm, Walk};
 use crate::xpath::ast::Type;
 use crate::xslt::ast::{Binding, Instruction, Variable};
-use crate::xslt::survey::variables_in;
+use crate::xslt::survey::Contents;
 
 impl<'a> Compiler<'a> {
     pub(super) fn bound(
@@ -151,8 +151,11 @@ impl<'a> Compiler<'a> {
 
     /// The variables of a scope that some instructions mention.
     pub(super) fn needed(&mut self, body: &'a [Instruction], scope: &Scope) -> Variables {
-        let names =
-            self.memos.mentioned.entry(Site(body)).or_insert_with(|| Rc::new(variables_in(body)));
+        let names = self
+            .memos
+            .mentioned
+            .entry(Site(body))
+            .or_insert_with(|| Rc::new(Contents::of_body(body).mentioned_variables()));
         scope.variables.iter().filter(|it| names.contains(&*it.0)).cloned().collect()
     }
 }

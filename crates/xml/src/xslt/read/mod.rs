@@ -203,7 +203,9 @@ impl<'a> Assembly<'a> {
     fn finish(mut self) -> Result<Stylesheet, Error> {
         let mut parts = self.parts;
         settings::check_output(&parts.output)?;
-        parts.globals = order::sort_globals(parts.globals, &parts.templates)?;
+        let sorted = order::sort_globals(parts.globals, &parts.templates)?;
+        parts.globals = sorted.globals;
+        parts.circular = sorted.circular;
         self.rules.sort_by(|a, b| a.1.precedence.cmp(&b.1.precedence).then(a.0.total_cmp(&b.0)));
         for (_, rule) in self.rules.into_iter().rev() {
             let mode = parts.modes.entry(parts.templates[rule.template].mode.clone()).or_default();

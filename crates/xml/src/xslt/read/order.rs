@@ -6,30 +6,38 @@ use rustc_hash::FxHashMap;
 use treeshape_tree::raw::{Components, Lists, to_u32};
 
 use crate::error::Error;
-use crate::xpath::ast::Expr;
-use crate::xslt::ast::{Binding, Body, Op, Sort, Template, Variable};
+use crate::xslt::ast::{Op, Template, Variable};
+use crate::xslt::survey::{Contents, is_on_cycle};
 
-/// Puts each global after those that it mentions, and where possible after those that the
-/// templates which it may run mention.
+pub(super) struct SortedGlobals {
+    /// Each after those that it mentions, and where possible after those that the templates which it
+    /// may run mention.
+    pub(super) globals: Vec<Variable>,
+    /// The names of those that may run a template which needs them.
+    pub(super) circular: Vec<Arc<str>>,
+}
+
 pub(super) fn sort_globals(
     globals: Vec<Variable>,
     templates: &[Template],
-) -> Result<Vec<Variable>, Error> {
-    let graph = Graph::new(&globals, templates);
-    let all = graph.successors();
+) -> Result<SortedGlobals, Error> {
+    let all = Graph::new(&globals, templates).successors();
     let mut direct = Lists::default();
     for index in 0..globals.len() {
         direct.push(all[index].iter().copied().filter(|&next| (next as usize) < globals.len()));
     }
-    let (wide, narrow) = (Components::new(&all), Components::new(&direct));
-    let is_circular = |&at: &usize| direct[at].iter().any(|&to| narrow.together(at, to as usize));
-    if let Some(index) = (0..globals.len()).find(is_circular) {
+    let wide = Components::new(&all);
+    let narrow = Components::new(&direct);
+    if let Some(index) = (0..globals.len()).find(|&at| is_on_cycle(&direct, &narrow, at)) {
         let Variable { name, place, .. } = &globals[index];
         return Err(Error::new(place.clone(), format!("`${name}` is defined by itself")));
     }
+    let circular = (0..globals.len()).filter(|&at| is_on_cycle(&all, &wide, at));
+    let circular = circular.map(|at| globals[at].name.clone()).collect();
     let mut numbered: Vec<_> = globals.into_iter().enumerate().collect();
     numbered.sort_by_key(|&(index, _)| (wide.of[index], narrow.of[index]));
-    Ok(numbered.into_iter().map(|(_, global)| global).collect())
+    let globals = numbered.into_iter().map(|(_, global)| global).collect();
+    Ok(SortedGlobals { globals, circular })
 }
 
 /// What may need what. The vertices are the globals, then the templates, then the modes.
@@ -58,80 +66,32 @@ impl<'a> Graph<'a> {
     }
 
     fn successors(&self) -> Lists<u32> {
-        let (mut lists, mut found) = (Lists::default(), Vec::new());
+        let mut lists = Lists::default();
         for global in self.globals {
-            self.variable(global, &mut found);
-            lists.push(found.drain(..));
+            lists.push(self.needed_by(&Contents::of_variable(global)));
         }
         for template in self.templates {
-            template.parameters.iter().for_each(|it| self.variable(it, &mut found));
-            self.body(&template.body, &mut found);
+            let mut needed = self.needed_by(&Contents::of_template(template));
             // It may apply imports.
-            found.extend(self.modes.get(&template.mode).filter(|_| !template.imports.is_empty()));
-            lists.push(found.drain(..));
+            needed.extend(self.modes.get(&template.mode).filter(|_| !template.imports.is_empty()));
+            lists.push(needed);
         }
         self.members.iter().for_each(|members| _ = lists.push(members.iter().copied()));
         lists
     }
 
-    fn variable(&self, variable: &Variable, found: &mut Vec<u32>) {
-        match &variable.value {
-            Binding::Select(value) => self.expr(value, found),
-            Binding::Content(body) => self.body(body, found),
-        }
-    }
-
-    fn expr(&self, expr: &Expr, found: &mut Vec<u32>) {
-        if let Expr::Variable(name) = expr {
-            found.extend(self.by_name.get(&**name));
-        }
-        expr.parts().into_iter().for_each(|part| self.expr(part, found));
-    }
-
-    fn body(&self, body: &Body, found: &mut Vec<u32>) {
-        for instruction in body {
-            let (exprs, bodies, variables) = parts(&instruction.op);
-            exprs.into_iter().for_each(|expr| self.expr(expr, found));
-            bodies.into_iter().for_each(|body| self.body(body, found));
-            variables.iter().for_each(|variable| self.variable(variable, found));
+    fn needed_by(&self, contents: &Contents<'_>) -> Vec<u32> {
+        let variables = contents.mentioned_variables().into_iter();
+        let mut needed: Vec<_> =
+            variables.filter_map(|name| self.by_name.get(name)).copied().collect();
+        for instruction in contents.all_instructions() {
             match &instruction.op {
-                Op::Call { template, .. } => found.push(to_u32(self.globals.len() + template)),
-                Op::Apply { mode, .. } => found.extend(self.modes.get(mode)),
+                Op::Call { template, .. } => needed.push(to_u32(self.globals.len() + template)),
+                Op::Apply { mode, .. } => needed.extend(self.modes.get(mode)),
                 _ => {}
             }
         }
-    }
-}
-
-/// The expressions, bodies and variables that stand directly in an instruction.
-fn parts(op: &Op) -> (Vec<&Expr>, Vec<&Body>, &[Variable]) {
-    fn sorted<'a>(select: &'a Expr, sorts: &'a [Sort]) -> Vec<&'a Expr> {
-        let keys = sorts.iter().flat_map(|sort| [&sort.select, &sort.data_type, &sort.order]);
-        keys.chain([select]).collect()
-    }
-    match op {
-        Op::Text(_) | Op::ApplyImports => (vec![], vec![], &[]),
-        Op::ValueOf(value) | Op::CopyOf(value) => (vec![value], vec![], &[]),
-        Op::Copy { sets, body } => (vec![], vec![sets, body], &[]),
-        Op::Literal { body, .. } | Op::Comment(body) | Op::Message { body, .. } => {
-            (vec![], vec![body], &[])
-        }
-        Op::Element { name, body } | Op::Attribute { name, body } => {
-            (name.namespace.iter().chain([&name.name]).collect(), vec![body], &[])
-        }
-        Op::ProcessingInstruction { name, body } => (vec![name], vec![body], &[]),
-        Op::Apply { select, sort, arguments, .. } => (sorted(select, sort), vec![], arguments),
-        Op::Call { arguments, .. } => (vec![], vec![], arguments),
-        Op::ForEach { select, sort, body } => (sorted(select, sort), vec![body], &[]),
-        Op::Choose { branches, otherwise } => {
-            let bodies = branches.iter().map(|branch| &branch.body).chain([otherwise]);
-            (branches.iter().map(|branch| &branch.test).collect(), bodies.collect(), &[])
-        }
-        Op::Variable(variable) => (vec![], vec![], std::slice::from_ref(variable)),
-        Op::Number(it) => {
-            let patterns = it.count.iter().chain(&it.from);
-            let values = it.value.iter().chain([&it.format]).chain(it.grouping.iter().flatten());
-            (patterns.chain(values).collect(), vec![], &[])
-        }
+        needed.sort_unstable();
+        needed
     }
 }
