@@ -2,8 +2,8 @@
 
 use pyo3::prelude::*;
 use treeshape_xml::{
-    Budget, Document, Dtd, Fault, Findings, Kind, Place, Schema, Stylesheet, Unknown, Verdict,
-    Witness,
+    Budget, Document, Dtd, Fault, Findings, Kind, NestingWitness, Place, Schema, Stylesheet,
+    Unknown, Verdict, Witness,
 };
 
 use crate::automaton::AutomatonHandle;
@@ -16,10 +16,10 @@ use crate::work::{Limits, unlocked, work};
 type At = (String, u32, u32);
 /// The path, rule, detail, declaration and place.
 type Broken = (String, String, Option<String>, Option<At>, Option<At>);
-/// The document, output, fault and templates.
-type Rejected = (String, Option<String>, Broken, Vec<At>);
-/// The document, output, path and templates.
-type Renested = (String, Option<String>, String, Vec<At>);
+/// The document, output, fault, templates and request for a bug report.
+type Rejected = (String, Option<String>, Broken, Vec<At>, Option<String>);
+/// The document, output, path, templates, fault of the file and request for a bug report.
+type Renested = (String, Option<String>, String, Vec<At>, Option<Broken>, Option<String>);
 /// The reason, the name of a limit, the candidate and the undecided tests.
 type Doubt = (String, Option<&'static str>, Option<String>, Vec<At>);
 /// Witnesses, and why there may be more.
@@ -34,9 +34,16 @@ fn broken(fault: &Fault) -> Broken {
     (fault.path.clone(), fault.to_string(), fault.detail.clone(), declared, place)
 }
 
-fn rejected(Witness { document, output, fault, templates, .. }: Witness) -> Rejected {
+fn rejected(Witness { document, output, fault, templates, bug_report, .. }: Witness) -> Rejected {
     let output = output.as_ref().map(Document::to_string);
-    (document.to_string(), output, broken(&fault), templates.iter().map(at).collect())
+    (document.to_string(), output, broken(&fault), templates.iter().map(at).collect(), bug_report)
+}
+
+fn renested(witness: NestingWitness) -> Renested {
+    let NestingWitness { document, output, path, unreadable, templates, bug_report, .. } = witness;
+    let output = output.as_ref().map(Document::to_string);
+    let templates = templates.iter().map(at).collect();
+    (document.to_string(), output, path, templates, unreadable.as_ref().map(broken), bug_report)
 }
 
 fn doubt(unknown: Unknown) -> Outcome<Doubt> {
@@ -145,8 +152,8 @@ impl SchemaHandle {
         self.0.root()
     }
 
-    fn uncovered(&self) -> Vec<String> {
-        self.0.uncovered()
+    fn uncovered(&self, other: &Self) -> Vec<String> {
+        self.0.uncovered_in(&other.0)
     }
 
     fn samples(&self, py: Python<'_>, count: usize, limits: Limits) -> PyResult<Vec<String>> {
@@ -207,8 +214,11 @@ impl StylesheetHandle {
         })
     }
 
-    fn uncovered(&self, domain: &SchemaHandle) -> Vec<String> {
-        self.0.uncovered(&domain.0)
+    fn uncovered(&self, domain: &SchemaHandle, range: Option<&SchemaHandle>) -> Vec<String> {
+        match range {
+            Some(range) => self.0.uncovered_in(&domain.0, &range.0),
+            None => self.0.uncovered(&domain.0),
+        }
     }
 
     fn typecheck(
@@ -231,12 +241,7 @@ impl StylesheetHandle {
         domain: &SchemaHandle,
         limits: Limits,
     ) -> PyResult<Found<Renested>> {
-        work(py, limits, |budget| {
-            first(self.0.nesting_preservation(&domain.0, budget), |it| {
-                let output = it.output.as_ref().map(Document::to_string);
-                (it.document.to_string(), output, it.path, it.templates.iter().map(at).collect())
-            })
-        })
+        work(py, limits, |budget| first(self.0.nesting_preservation(&domain.0, budget), renested))
     }
 
     fn transducer(

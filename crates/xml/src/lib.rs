@@ -3,6 +3,8 @@
 mod document;
 mod dtd;
 mod error;
+#[doc(hidden)]
+pub mod laws;
 mod model;
 mod questions;
 mod read;

@@ -14,9 +14,10 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use treeshape_tree::Budget;
+use treeshape_xml::laws::{Containment, MODELS};
 
 use self::random::Case;
-use self::random::trial::{QUESTIONS, Question, Trial};
+use self::random::trial::{QUESTIONS, Question, Shown, Trial};
 
 /// How many documents of each case the peers see, besides the witnesses.
 const COMPARED: usize = 5;
@@ -37,13 +38,21 @@ struct Options {
     /// Where the slow cases and those with a problem are kept, each in a folder named by its seed
     #[arg(long, value_name = "FOLDER", default_value = "target/xml-peers")]
     keep: PathBuf,
+    /// Hold only the laws of the model, which needs no peers and is quicker
+    #[arg(long)]
+    laws: bool,
     /// Try only this case again, which may have been edited
     #[arg(long, value_name = "FOLDER")]
     replay: Option<PathBuf>,
 }
 
-/// How often each question had each verdict, on exact (true) and on approximated stylesheets.
-type Tally = BTreeMap<(Question, bool, &'static str), u64>;
+#[derive(Default)]
+struct Tally {
+    /// How often each question had each verdict, on exact (true) and on approximated stylesheets.
+    verdicts: BTreeMap<(Question, bool, &'static str), u64>,
+    /// How often a model contained a run in each way, or was too large to tell.
+    runs: BTreeMap<Option<Containment>, usize>,
+}
 
 #[derive(PartialEq)]
 enum Outcome {
@@ -54,7 +63,7 @@ enum Outcome {
 }
 
 fn main() -> Result<()> {
-    let (options, mut tally) = (Options::parse(), Tally::new());
+    let (options, mut tally) = (Options::parse(), Tally::default());
     let mut failed = 0;
     if let Some(folder) = &options.replay {
         let documents = fs::read_to_string(folder.join("documents.txt"))?;
@@ -82,11 +91,24 @@ fn main() -> Result<()> {
 fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> Result<Outcome> {
     let mut outcome = Outcome::Right;
     let (trial, mut problems) = (Trial::in_folder(folder)?, Vec::new());
-    let mut compared: Vec<_> = case.documents.iter().take(COMPARED).cloned().collect();
-    for question in QUESTIONS {
-        let budget = Budget::default().with_time(Duration::from_secs(options.seconds));
-        let answer = trial.ask(question, &budget.clone().with_memory(1 << 30));
-        *tally.entry((question, case.is_exact, answer.verdict())).or_default() += 1;
+    let new_budget =
+        || Budget::default().with_time(Duration::from_secs(options.seconds)).with_memory(1 << 30);
+    problems.extend(trial.agreements(&case.documents).err().map(|it| it.to_string()));
+    for model in 0..MODELS {
+        match trial.containments(model, &case.documents, &new_budget()) {
+            Ok(Some(found)) => {
+                found.into_iter().for_each(|it| *tally.runs.entry(Some(it)).or_default() += 1)
+            }
+            Ok(None) => *tally.runs.entry(None).or_default() += case.documents.len(),
+            Err(breach) => problems.push(breach.to_string()),
+        }
+    }
+    let compared = if options.laws { 0 } else { COMPARED };
+    let mut compared: Vec<_> = case.documents.iter().take(compared).cloned().collect();
+    for question in QUESTIONS.into_iter().filter(|_| !options.laws) {
+        let budget = new_budget();
+        let answer = trial.ask(question, &budget);
+        *tally.verdicts.entry((question, case.is_exact, answer.verdict())).or_default() += 1;
         let mut found = Vec::from_iter(trial.judge(question, &answer, &case.documents).err());
         found.extend(answer.needless_unknown(case.is_exact).map(|it| format!("unknown: {it}")));
         if answer.verdict() == "limit" {
@@ -94,7 +116,7 @@ fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> 
             println!("{}: {question:?} reached a limit while {phase}", folder.display());
             outcome = Outcome::Slow;
         }
-        for (witness, _) in answer.witnesses.into_iter().take(COMPARED) {
+        for Shown { document: witness, .. } in answer.witnesses.into_iter().take(COMPARED) {
             if question == Question::Typecheck && !peers::fails(folder, &witness)? {
                 found.push(format!("the peers find no fault with a witness: {witness}"));
             }
@@ -111,10 +133,18 @@ fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> 
 }
 
 fn print_table(tally: &Tally) {
+    for (containment, count) in &tally.runs {
+        let class = containment.map_or("Too large".into(), |it| format!("{it:?}"));
+        println!("{class}: {count} runs");
+    }
+    if tally.verdicts.is_empty() {
+        return;
+    }
     println!("| Question | Stylesheets | yes | no | unknown | limit |\n{}|", "| --- ".repeat(6));
     for question in QUESTIONS {
         for (is_exact, kind) in [(true, "exact"), (false, "approximated")] {
-            let count = |verdict| tally.get(&(question, is_exact, verdict)).copied().unwrap_or(0);
+            let count =
+                |verdict| tally.verdicts.get(&(question, is_exact, verdict)).copied().unwrap_or(0);
             let [yes, no, unknown, limit] = ["yes", "no", "unknown", "limit"].map(count);
             println!("| {question:?} | {kind} | {yes} | {no} | {unknown} | {limit} |");
         }

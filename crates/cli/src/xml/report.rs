@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use serde_json::{Value, json};
-use treeshape_tree::Verdict;
+use treeshape_tree::{Limit, Verdict};
 use treeshape_xml::{Document, Fault, Findings, Place, Schema, Unknown, Witness};
 
 use crate::answer::{Answer, Failure, counted};
@@ -72,18 +72,24 @@ impl Found {
 }
 
 /// A yes about the documents of `domain`, with what it does not cover.
-pub(super) fn yes(job: &Job, meaning: String, domain: &Schema, uncovered: Vec<String>) -> Answer {
-    // The yes is proved, so a limit only costs the remark.
+pub(super) fn yes(
+    job: &Job,
+    meaning: String,
+    domain: &Schema,
+    uncovered: Vec<String>,
+) -> Result<Answer, Failure> {
     let answer = match domain.sample(&job.budget) {
         Ok(None) => Answer::yes(format!(
             "but only because no document with the root `{}` is valid",
             domain.root()
         ))
         .with("empty_domain", true),
-        _ => Answer::yes(meaning),
+        Err(bug @ Unknown::Limit(Limit::Internal(_))) => return Err(bug.into()),
+        // The yes is proved, so a limit only costs the remark.
+        Ok(Some(_)) | Err(_) => Answer::yes(meaning),
     };
     let rows = uncovered.iter().map(|gap| format!("not covered: {gap}"));
-    with_rows(answer, "note", rows).with("uncovered", uncovered)
+    Ok(with_rows(answer, "note", rows).with("uncovered", uncovered))
 }
 
 pub(super) fn unknown(why: Unknown) -> Result<Answer, Failure> {
@@ -109,7 +115,14 @@ fn witness(found: &Witness, label: &str) -> Answer {
     // Without a stylesheet, a place would be one in a document that is in no file.
     let answer =
         with_place(answer, "written", found.fault.place.as_ref().filter(|_| label == INPUT));
-    with_templates(answer, &found.templates)
+    with_bug_report(with_templates(answer, &found.templates), found.bug_report.as_deref())
+}
+
+pub(super) fn with_bug_report(answer: Answer, request: Option<&str>) -> Answer {
+    match request {
+        Some(request) => answer.with_row("bug", request).with_witness("bug_report", request),
+        None => answer,
+    }
 }
 
 /// The label of a document that a stylesheet is run on.

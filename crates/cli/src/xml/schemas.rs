@@ -87,12 +87,6 @@ fn rejected(job: &Job, schema: &Schema, other: &Schema, all: &All) -> Found {
     }
 }
 
-/// What a comparison of the two does not cover.
-fn uncovered(schemas: [&Schema; 2]) -> Vec<String> {
-    let mut seen = BTreeSet::new();
-    schemas.iter().flat_map(|it| it.uncovered()).filter(|gap| seen.insert(gap.clone())).collect()
-}
-
 pub(crate) fn includes(
     job: &Job,
     files: [&Path; 2],
@@ -102,14 +96,8 @@ pub(crate) fn includes(
     let ([left, right], other) = (both(job, files, root)?, files[1].display());
     let no = rejected(job, &left, &right, all)
         .answer(format!("{other} rejects one of its documents"), all.all)?;
-    Ok(no.unwrap_or_else(|| {
-        report::yes(
-            job,
-            format!("{other} accepts all its documents"),
-            &left,
-            uncovered([&left, &right]),
-        )
-    }))
+    let meaning = format!("{other} accepts all its documents");
+    no.map_or_else(|| report::yes(job, meaning, &left, left.uncovered_in(&right)), Ok)
 }
 
 pub(crate) fn equiv(
@@ -133,12 +121,10 @@ pub(crate) fn equiv(
     }
     let other = files[1].display();
     let no = found.answer(format!("it differs from {other}"), all.all)?;
-    Ok(no.unwrap_or_else(|| {
-        report::yes(
-            job,
-            format!("{other} accepts the same documents"),
-            &left,
-            uncovered([&left, &right]),
-        )
-    }))
+    let mut uncovered = left.uncovered_in(&right);
+    let back: Vec<_> =
+        right.uncovered_in(&left).into_iter().filter(|gap| !uncovered.contains(gap)).collect();
+    uncovered.extend(back);
+    let meaning = format!("{other} accepts the same documents");
+    no.map_or_else(|| report::yes(job, meaning, &left, uncovered), Ok)
 }

@@ -38,10 +38,6 @@ impl<'a> Subject<'a> {
         Ok(Self { job, stylesheet, domain: root.shared_schema(job, domain)? })
     }
 
-    fn yes(&self, meaning: String) -> Answer {
-        report::yes(self.job, meaning, self.domain, self.stylesheet.uncovered(self.domain))
-    }
-
     pub(crate) fn typecheck(
         &self,
         file: &Path,
@@ -55,34 +51,22 @@ impl<'a> Subject<'a> {
             false => Found::first(stylesheet.typecheck(domain, &range, &job.budget), INPUT),
         };
         let no = found.answer(format!("a valid input does not become valid in {name}"), all.all)?;
-        Ok(no.unwrap_or_else(|| {
-            self.yes(format!(
-                "every valid `{}` becomes a valid `{}` of {name}",
-                domain.root(),
-                range.root()
-            ))
-        }))
+        let meaning =
+            format!("every valid `{}` becomes a valid `{}` of {name}", domain.root(), range.root());
+        no.map_or_else(
+            || report::yes(job, meaning, domain, stylesheet.uncovered_in(domain, &range)),
+            Ok,
+        )
     }
 
     pub(crate) fn check(&self) -> Result<Answer, Failure> {
-        match self.stylesheet.nesting_preservation(self.domain, &self.job.budget) {
+        let Self { job, stylesheet, domain } = self;
+        match stylesheet.nesting_preservation(domain, &job.budget) {
             Ok(Verdict::Holds) => {
-                Ok(self.yes("every valid input keeps the nesting of its elements".into()))
+                let meaning = "every valid input keeps the nesting of its elements".into();
+                report::yes(job, meaning, domain, stylesheet.uncovered(domain))
             }
-            Ok(Verdict::Fails(NestingWitness { document, output, path, templates, .. })) => {
-                let answer = Answer::no(match output {
-                    Some(_) => "this input changes the nesting of its elements",
-                    None => "the stylesheet fails on this input",
-                });
-                let answer = report::with_output(
-                    report::with_document(answer, INPUT, &document),
-                    output.as_ref(),
-                );
-                Ok(report::with_templates(
-                    answer.with_row("path", &path).with_witness("path", path),
-                    &templates,
-                ))
-            }
+            Ok(Verdict::Fails(witness)) => Ok(changed_nesting(witness)),
             Err(unknown) => report::unknown(unknown),
         }
     }
@@ -96,4 +80,20 @@ impl<'a> Subject<'a> {
         let range = range.map(|file| root.schema(self.job, file, self.domain)).transpose()?;
         Ok(self.stylesheet.transducer(self.domain, range.as_ref(), &self.job.budget)?)
     }
+}
+
+fn changed_nesting(witness: NestingWitness) -> Answer {
+    let NestingWitness { document, output, path, unreadable, templates, bug_report, .. } = witness;
+    let answer = Answer::no(match (&output, &unreadable) {
+        (None, _) => "the stylesheet fails on this input",
+        (Some(_), None) => "this input changes the nesting of its elements",
+        (Some(_), Some(_)) => "the output of this input is not written as XML",
+    });
+    let answer = report::with_document(answer, INPUT, &document);
+    let answer = report::with_output(answer, output.as_ref());
+    let answer = match unreadable {
+        Some(fault) => report::with_fault(answer, &fault),
+        None => answer.with_row("path", &path).with_witness("path", path),
+    };
+    report::with_bug_report(report::with_templates(answer, &templates), bug_report.as_deref())
 }

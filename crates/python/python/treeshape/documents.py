@@ -69,6 +69,7 @@ class XmlWitness:
 
     There is no output if the stylesheet fails, or if DTDs are compared: the document itself then
     breaks the rule. `written` is the instruction that wrote the node, within the `templates`.
+    There is a `bug_report` only if the model had proved that there is no witness.
     """
 
     document: Document
@@ -79,13 +80,14 @@ class XmlWitness:
     declared: Place | None
     written: Place | None
     templates: tuple[Place, ...]
+    bug_report: str | None = None
 
     @staticmethod
     def _of(fields: _native._Rejected, *, has_stylesheet: bool = False) -> XmlWitness:
-        document, output, broken, templates = fields
+        document, output, broken, templates, bug = fields
         it = Fault._of(broken)
         rule = it.path, it.rule, it.detail, it.declared, it.place if has_stylesheet else None
-        return XmlWitness(Document(document), _document(output), *rule, _places(templates))
+        return XmlWitness(Document(document), _document(output), *rule, _places(templates), bug)
 
     def _repr_html_(self) -> str:
         return _rows(vars(self).items())
@@ -96,17 +98,24 @@ class NestingWitness:
     """A valid `document` whose node at `path` has another number of child elements in the `output`.
 
     There is no output if the stylesheet fails. The `templates` wrote that node's counterpart.
+    If the output is written as no XML file, `unreadable` says why. `bug_report` is as in an
+    `XmlWitness`.
     """
 
     document: Document
     output: Document | None
     path: str
     templates: tuple[Place, ...]
+    unreadable: Fault | None = None
+    bug_report: str | None = None
 
     @staticmethod
     def _of(fields: _native._Renested) -> NestingWitness:
-        document, output, path, templates = fields
-        return NestingWitness(Document(document), _document(output), path, _places(templates))
+        document, output, path, templates, broken, bug = fields
+        unreadable = None if broken is None else Fault._of(broken)
+        return NestingWitness(
+            Document(document), _document(output), path, _places(templates), unreadable, bug
+        )
 
     def _repr_html_(self) -> str:
         return _rows(vars(self).items())
@@ -139,7 +148,9 @@ class XmlAnswer(Answer[W_co]):
     def __str__(self) -> str:
         more = f"; there may be more: {self.reason}" if self.witnesses and self.reason else ""
         gaps = f"; not covered: {'; '.join(self.uncovered)}" if self.uncovered else ""
-        return f"{self.verdict}, {self._meaning or self.reason}{more}{gaps}"
+        requests = {getattr(witness, "bug_report", None) for witness in self.witnesses}
+        bug = "".join(f"; {request}" for request in requests if request)
+        return f"{self.verdict}, {self._meaning or self.reason}{more}{gaps}{bug}"
 
     def _repr_html_(self) -> str:
         parts = [_rows(vars(witness).items()) for witness in self.witnesses]

@@ -137,7 +137,7 @@ class Dtd(_File):
             XmlWitness._of,
             yes="the other DTD accepts every document of this one",
             no="the other DTD rejects a document of this one",
-            uncovered=left.uncovered() + right.uncovered(),
+            uncovered=left.uncovered(right),
         )
 
     def equiv(
@@ -155,7 +155,7 @@ class Dtd(_File):
             XmlWitness._of,
             yes="both accept the same documents",
             no="only one of them accepts this document",
-            uncovered=left.uncovered() + right.uncovered(),
+            uncovered=left.uncovered(right) + right.uncovered(left),
         )
 
     def to_automaton(
@@ -205,7 +205,7 @@ class Stylesheet(_File):
             partial(XmlWitness._of, has_stylesheet=True),
             yes=f"every valid `{inputs.root()}` becomes a valid `{outputs.root()}`",
             no="a valid input has no valid output",
-            uncovered=self._handle.uncovered(inputs),
+            uncovered=self._handle.uncovered(inputs, outputs),
         )
 
     def check(
@@ -223,7 +223,7 @@ class Stylesheet(_File):
             NestingWitness._of,
             yes="every valid input keeps the nesting of its elements",
             no="this input does not keep the nesting of its elements",
-            uncovered=self._handle.uncovered(inputs),
+            uncovered=self._handle.uncovered(inputs, None),
         )
 
     def to_transducer(

@@ -48,18 +48,27 @@ impl DocumentBuilder {
 
     /// What a prefix stands for in the open element; empty if it is not bound.
     pub(crate) fn namespace_of(&self, prefix: &str) -> &str {
-        let unbound = if prefix == "xml" { XML_NAMESPACE } else { "" };
-        self.scope.get(prefix).and_then(|uris| uris.last()).map_or(unbound, |uri| uri)
+        self.binding_of(prefix).unwrap_or("")
+    }
+
+    /// Likewise, but only an `xmlns=""` gives the empty string.
+    fn binding_of(&self, prefix: &str) -> Option<&str> {
+        let declared = self.scope.get(prefix).and_then(|uris| uris.last());
+        declared.map(|uri| &**uri).or((prefix == "xml").then_some(XML_NAMESPACE))
     }
 
     /// Opens an element, and declares the namespace of its name and those of `namespaces` that are
-    /// not yet in scope. Where the two disagree, the name wins.
+    /// not yet in scope. Where the two disagree, the name wins. As in libxslt, an `xmlns=""` among
+    /// `namespaces` is written even where there is no default namespace to end.
     pub(crate) fn open(&mut self, name: Name, namespaces: &[Declaration], place: Option<Place>) {
         let own = (name.prefix.clone(), name.namespace.clone());
         self.open_as_written(name, Vec::new(), place);
-        for (prefix, uri) in [&own].into_iter().chain(namespaces.iter().filter(|it| it.0 != own.0))
-        {
-            if self.namespace_of(prefix) != &**uri {
+        if self.namespace_of(&own.0) != &*own.1 {
+            self.declare(own.clone());
+        }
+        for (prefix, uri) in namespaces {
+            let contradicts_name = *prefix == own.0 && *uri != own.1;
+            if !contradicts_name && self.binding_of(prefix) != Some(uri) {
                 self.declare((prefix.clone(), uri.clone()));
             }
         }
@@ -93,40 +102,47 @@ impl DocumentBuilder {
         if element == 0 || self.nodes[element].content != self.next_id().0 {
             return Err(Misplaced);
         }
-        let is_same =
-            |node: &&mut Node| node.name.as_ref().is_some_and(|it| it.expands_like(&name));
-        if let Some(earlier) = self.nodes[element + 1..].iter_mut().find(is_same) {
-            (earlier.value, earlier.place) = (value.to_owned(), place);
-            return Ok(());
-        }
         if !name.namespace.is_empty() {
             name.prefix = self.prefix_for(&name);
             if self.namespace_of(&name.prefix) != &*name.namespace {
                 self.declare((name.prefix.clone(), name.namespace.clone()));
             }
         }
-        self.attribute_as_written(name, value, place);
+        let is_same = |node: &Node| node.name.as_ref().is_some_and(|it| it.expands_like(&name));
+        match self.nodes[element + 1..].iter().position(is_same) {
+            Some(at) => {
+                let name = self.shared(name);
+                let earlier = &mut self.nodes[element + 1 + at];
+                earlier.name = Some(name);
+                earlier.value = value.to_owned();
+                earlier.place = place;
+            }
+            None => self.attribute_as_written(name, value, place),
+        }
         Ok(())
     }
 
-    /// A prefix that an attribute of the open element can have: its own if possible.
+    /// A prefix that an attribute of the open element can have: its own if possible, else one that
+    /// stands for its namespace already, else a new one.
     fn prefix_for(&self, name: &Name) -> Box<str> {
         if &*name.namespace == XML_NAMESPACE {
             return "xml".into();
         }
         let tag = &self.nodes[self.current.index()..];
-        let is_taken = |prefix: &str| {
-            tag[0].declarations.iter().any(|(declared, _)| &**declared == prefix)
-                || tag.iter().filter_map(|node| node.name.as_ref()).any(|it| &*it.prefix == prefix)
-        };
-        let fits = |prefix: &String| {
-            !matches!(prefix.as_str(), "" | "xml" | "xmlns")
-                && (self.namespace_of(prefix) == &*name.namespace || !is_taken(prefix))
-        };
+        let is_taken = tag[0].declarations.iter().any(|(declared, _)| *declared == name.prefix)
+            || tag.iter().filter_map(|node| node.name.as_ref()).any(|it| it.prefix == name.prefix);
+        let is_usable = |prefix: &str| !matches!(prefix, "" | "xml" | "xmlns");
+        let is_bound = |prefix: &str| self.namespace_of(prefix) == &*name.namespace;
+        if is_usable(&name.prefix) && (is_bound(&name.prefix) || !is_taken) {
+            return name.prefix.clone();
+        }
+        if let Some(bound) = self.scope.keys().filter(|it| is_usable(it) && is_bound(it)).min() {
+            return bound.clone();
+        }
         let stem = if name.prefix.is_empty() { "ns" } else { &name.prefix };
-        let invented = (1_usize..).map(|number| format!("{stem}_{number}"));
-        let mut candidates = [name.prefix.to_string()].into_iter().chain(invented);
-        candidates.find(fits).unwrap_or_default().into()
+        let mut invented = (1_usize..).map(|number| format!("{stem}_{number}"));
+        let unbound = invented.find(|prefix| self.binding_of(prefix).is_none());
+        unbound.expect("only finitely many prefixes are bound").into()
     }
 
     /// Adds an attribute whose name is new and whose prefix is in scope, before any child.
@@ -225,10 +241,10 @@ mod tests {
         builder.open(Name::new("b", ""), &[("p".into(), "v".into())], None);
         builder.close();
         assert_eq!(attribute(&mut builder, "x", "", ""), Err(Misplaced));
-        let declarations = r#"xmlns="u" xmlns:p="v" xmlns:p_1="w" xmlns:ns_1="u""#;
+        let declarations = r#"xmlns="u" xmlns:p="v" xmlns:q="v" xmlns:p_1="w" xmlns:ns_1="u""#;
         assert_eq!(
             builder.finish().to_string(),
-            format!(r#"<a {declarations} p:x="2" p_1:y="3" ns_1:z="4"><b xmlns=""/></a>"#)
+            format!(r#"<a {declarations} q:x="2" p_1:y="3" ns_1:z="4"><b xmlns=""/></a>"#)
         );
     }
 }

@@ -9,3 +9,4 @@ pub(crate) use builder::DocumentBuilder;
 pub(crate) use names::{Name, XML_NAMESPACE};
 pub use nodes::Document;
 pub(crate) use nodes::{Declaration, NodeId, NodeKind};
+pub(crate) use print::Markup;

@@ -35,6 +35,11 @@ impl fmt::Display for Name {
     }
 }
 
+/// The name of the attribute that declares a prefix, which is empty for the default namespace.
+pub(crate) fn declaring_attribute(prefix: &str) -> String {
+    if prefix.is_empty() { "xmlns".into() } else { format!("xmlns:{prefix}") }
+}
+
 /// Whether a document may hold this character at all.
 pub(crate) fn is_char(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)

@@ -169,13 +169,19 @@ impl Document {
 
     /// The namespaces in scope, sorted by prefix, without `xml` and without `xmlns=""`.
     pub(crate) fn in_scope(&self, node: NodeId) -> Vec<Declaration> {
+        let mut all = self.nearest_declarations(node);
+        all.retain(|(_, uri)| !uri.is_empty());
+        all
+    }
+
+    /// Likewise, with an `xmlns=""` that no nearer declaration overrides.
+    pub(crate) fn nearest_declarations(&self, node: NodeId) -> Vec<Declaration> {
         let mut nearest = BTreeMap::new();
         for (prefix, uri) in self.ancestors_or_self(node).flat_map(|at| self.declarations(at)) {
-            nearest.entry(prefix).or_insert(uri);
+            nearest.entry(prefix.clone()).or_insert_with(|| uri.clone());
         }
-        let bound =
-            nearest.into_iter().filter(|(prefix, uri)| &***prefix != "xml" && !uri.is_empty());
-        bound.map(|(prefix, uri)| (prefix.clone(), uri.clone())).collect()
+        nearest.remove("xml");
+        nearest.into_iter().collect()
     }
 
     /// Where the node was read, or the instruction that wrote it.

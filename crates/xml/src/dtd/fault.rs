@@ -44,6 +44,8 @@ pub enum Broken {
     Id { element: String, attribute: String },
     /// The stylesheet stops with an error, and so writes no document.
     Failure { message: String },
+    /// The output, written as `xsl:output` says, is no well-formed XML file.
+    Unreadable,
 }
 
 impl Fault {
@@ -85,6 +87,7 @@ impl fmt::Display for Broken {
                 write!(out, "the attribute `{attribute}` of `{element}` must identify one element")
             }
             Self::Failure { message } => write!(out, "the stylesheet fails: {message}"),
+            Self::Unreadable => write!(out, "the output must be written as well-formed XML"),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Trees of an automaton to try as witnesses: a lightest one through each transition, and random ones.
+//! Trees of an automaton to try as witnesses: a lightest one through each transition, random ones, and
+//! larger ones that take many transitions each.
 //!
 //! Symbols weigh what they add to a document, so neither the ends of lists nor attributes that are
 //! left out count, and a guessed value counts much. Two runs of Dijkstra's algorithm give the lightest
@@ -27,6 +28,13 @@ pub(crate) enum Order<'a> {
 
 /// The weight of a context, and the transition and child at which it ends, unless it is empty.
 type Context = (u64, Option<(usize, usize)>);
+
+/// The transitions that the [tours](Cover::tour) so far have taken.
+pub(crate) struct Taken {
+    transitions: Vec<bool>,
+    /// For each state, how many of its first transitions are known to be taken.
+    passed: Vec<usize>,
+}
 
 pub(crate) struct Cover<'a> {
     automaton: &'a Automaton,
@@ -123,7 +131,8 @@ impl<'a> Cover<'a> {
             }
             self.contexts[state.index()] = Some((weight, place));
             for &transition in &self.below[state.index()] {
-                let whole = weight.saturating_add(self.weight(transition).unwrap_or(0));
+                let tree = self.weight(transition).expect("only transitions with trees are listed");
+                let whole = weight.saturating_add(tree);
                 let children = self.automaton.transition(transition).children.iter().enumerate();
                 for (at, &child) in children.filter(|it| self.contexts[it.1.index()].is_none()) {
                     let own = self.trees[child.index()].map_or(0, |tree| tree.0);
@@ -174,6 +183,41 @@ impl<'a> Cover<'a> {
         random: &mut fastrand::Rng,
     ) -> Node {
         self.around(transition, |cover, state| cover.random(state, random.u32(0..7), random))
+    }
+
+    pub(crate) fn nothing_taken(&self) -> Taken {
+        let transitions = vec![false; self.automaton.transitions().len()];
+        Taken { transitions, passed: vec![0; self.trees.len()] }
+    }
+
+    /// Like [`through`](Self::through), with up to `length` more transitions that have not been taken.
+    /// `None` if this one has.
+    pub(crate) fn tour(
+        &mut self,
+        transition: usize,
+        mut length: usize,
+        taken: &mut Taken,
+    ) -> Option<Node> {
+        if std::mem::replace(&mut taken.transitions[transition], true) {
+            return None;
+        }
+        Some(self.around(transition, |cover, state| cover.untaken(state, &mut length, taken)))
+    }
+
+    fn untaken(&mut self, state: State, length: &mut usize, taken: &mut Taken) -> Option<Node> {
+        let passed = &mut taken.passed[state.index()];
+        let rest = &self.below[state.index()][*passed..];
+        *passed += rest.iter().take_while(|&&it| taken.transitions[it]).count();
+        let Some(&transition) = self.below[state.index()].get(*passed).filter(|_| *length > 0)
+        else {
+            return Some(self.trees[state.index()]?.1);
+        };
+        taken.transitions[transition] = true;
+        *length -= 1;
+        let rule = self.automaton.transition(transition);
+        let children: Option<Few<_>> =
+            rule.children.iter().map(|&it| self.untaken(it, length, taken)).collect();
+        Some(self.forest.add(rule.symbol, &children?))
     }
 
     fn random(&mut self, state: State, height: u32, random: &mut fastrand::Rng) -> Option<Node> {

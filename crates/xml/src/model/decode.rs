@@ -8,26 +8,84 @@ use treeshape_tree::{Limit, Symbol};
 
 use super::domain::{Domain, Input};
 use super::grammar::{Description, NodeType, declared_prefix};
+use super::logic::Example;
 use super::strings::Class;
-use crate::document::NodeKind;
-use crate::document::names::is_blank;
+use crate::document::names::{declaring_attribute, is_blank};
+use crate::document::{Declaration, NodeKind};
 use crate::dtd::Values;
 
 /// The most nodes of a witness.
 const MOST_NODES: usize = 1_000_000;
+/// What that is a limit of.
+pub(crate) const DOCUMENT_SIZE: &str = "the size of the smallest document";
 
-/// What is written where any member of a class would do for the model.
+/// Values that have often shown a fault: beyond ASCII, beyond what libxml2 writes without an exponent,
+/// and with what has to be escaped or normalized.
+const AWKWARD: [&str; 10] =
+    ["", " ", "café", "λ", "3000000000", "-1", "0.5", " x", "x  y", "<&\"'>\n"];
+
+/// How the choices are made that a tree leaves to its document.
 pub(crate) enum Filling<'a> {
-    /// The same member everywhere.
+    /// The same member of a class everywhere, and no namespace declared twice.
     Same,
     /// Other members, or some of these strings where the DTD allows them.
     Random(&'a mut fastrand::Rng, &'a [Arc<str>]),
+    /// Also values that are not those of a node's case, and attributes in any order. The document is
+    /// then valid, but need not be one that the tree stands for.
+    Free(&'a mut fastrand::Rng),
+}
+
+impl Filling<'_> {
+    fn tosses_coin(&mut self) -> bool {
+        match self {
+            Self::Same => false,
+            Self::Random(random, _) | Self::Free(random) => random.bool(),
+        }
+    }
+
+    fn value(&mut self, input: &Input, description: &Description) -> Arc<str> {
+        let Example { text, is_generic, .. } = &input.example;
+        let values = &description.values;
+        let other = match self {
+            Self::Random(random, strings) if *is_generic => match random.u8(0..5) {
+                0 => Class::of(text)
+                    .and_then(|it| it.members().nth(random.usize(0..3)))
+                    .map(Arc::from),
+                1 => Some(random.u8(0..10).to_string().into()),
+                2 => random.choice(*strings).cloned(),
+                3 => awkward(random, description),
+                _ => None,
+            },
+            Self::Free(random) => match random.bool() {
+                true if values.is_finite() => random.choice(values.literals()).cloned(),
+                true => awkward(random, description),
+                false => None,
+            },
+            Self::Same | Self::Random(..) => None,
+        };
+        other.filter(|it| values.contains(it)).unwrap_or_else(|| text.clone())
+    }
+}
+
+fn awkward(random: &mut fastrand::Rng, description: &Description) -> Option<Arc<str>> {
+    // A yes leaves out the targets that an encoding lacks: see `Stylesheet::uncovered_in_files`.
+    let is_covered = |text: &str| text.is_ascii() || !description.is(NodeKind::Instruction);
+    let fitting =
+        AWKWARD.into_iter().filter(|it| description.values.contains(it) && is_covered(it));
+    random.choice(fitting.collect_vec()).map(Arc::from)
 }
 
 /// A node, or the end of the last element that is open.
 enum Event<'a> {
     Node(&'a Description, Arc<str>, bool),
     Close(&'a Description),
+}
+
+impl Event<'_> {
+    /// Whether it is an attribute, or the place of one.
+    fn is_in_tag(&self) -> bool {
+        matches!(self, Self::Node(node, ..) if node.kind.is_none_or(|it| it == NodeKind::Attribute))
+    }
 }
 
 impl Domain {
@@ -55,7 +113,7 @@ impl Domain {
             let Some(input) = self.input(forest.label(node)) else { continue };
             let (description, children) =
                 (self.grammar.describe(input.node), forest.children(node));
-            let mut value = filled(input, description, &mut filling);
+            let mut value = filling.value(input, description);
             match description.kind {
                 Some(NodeKind::Root) => todo.push(Ok(children[1])),
                 Some(NodeKind::Element) => todo.extend([
@@ -75,7 +133,7 @@ impl Domain {
             elements.extend(description.has_lists().then_some((events.len(), input.node)));
             if events.len() > MOST_NODES {
                 return Err(Limit::Size {
-                    what: "the size of the smallest document",
+                    what: DOCUMENT_SIZE,
                     given: events.len() as u64,
                     limit: MOST_NODES as u64,
                 });
@@ -83,7 +141,11 @@ impl Domain {
         }
         let is_dangling = self.anchor(&mut events, &elements);
         identify(&mut events);
-        Ok((written(&events, declares_all), is_dangling))
+        if let Filling::Free(random) = &mut filling {
+            let tags = events.chunk_by_mut(|one, other| one.is_in_tag() && other.is_in_tag());
+            tags.for_each(|attributes| random.shuffle(attributes));
+        }
+        Ok((written(&events, declares_all, &mut filling), is_dangling))
     }
 
     /// If there are references but no ID, says so, and gives one to the first element that may have it.
@@ -106,22 +168,6 @@ impl Domain {
         }
         is_dangling
     }
-}
-
-fn filled(input: &Input, description: &Description, filling: &mut Filling<'_>) -> Arc<str> {
-    let example = &input.example;
-    let (Filling::Random(random, strings), Some(class)) = (filling, Class::of(&example.text))
-    else {
-        return example.text.clone();
-    };
-    let other = match random.u8(0..4) {
-        _ if !example.is_generic => None,
-        0 => class.members().nth(random.usize(0..3)).map(Arc::from),
-        1 => Some(random.u8(0..10).to_string().into()),
-        2 => random.choice(strings.iter()).cloned(),
-        _ => None,
-    };
-    other.filter(|it| description.values.contains(it)).unwrap_or_else(|| example.text.clone())
 }
 
 /// Makes the free IDs distinct and the free references point to one. A reference that is not free
@@ -147,7 +193,7 @@ fn identify(events: &mut [Event<'_>]) {
     }
 }
 
-fn written(events: &[Event<'_>], declares_all: bool) -> String {
+fn written(events: &[Event<'_>], declares_all: bool, filling: &mut Filling<'_>) -> String {
     let name = |node: &Description| node.name.as_ref().map(ToString::to_string).unwrap_or_default();
     let nodes = events
         .iter()
@@ -156,15 +202,11 @@ fn written(events: &[Event<'_>], declares_all: bool) -> String {
         nodes.filter_map(|name| Some(name.split_once(':')?.0.to_owned())).unique().collect_vec();
     let (mut text, mut undeclared) = (String::new(), None::<Vec<_>>);
     for event in events {
-        if !matches!(event, Event::Node(node, ..) if node.kind.is_none_or(|it| it == NodeKind::Attribute))
+        if !event.is_in_tag()
             && let Some(bindings) = undeclared.take()
         {
-            let attribute = |(prefix, uri): &(Box<str>, Box<str>)| {
-                format!(
-                    " xmlns{}{prefix}=\"{}\"",
-                    if prefix.is_empty() { "" } else { ":" },
-                    escaped(uri)
-                )
+            let attribute = |(prefix, uri): &Declaration| {
+                format!(" {}=\"{}\"", declaring_attribute(prefix), escaped(uri))
             };
             text.extend(bindings.into_iter().map(attribute).chain([">".into()]));
         }
@@ -174,7 +216,10 @@ fn written(events: &[Event<'_>], declares_all: bool) -> String {
                 Some(NodeKind::Element) => {
                     let is_needed =
                         |prefix: &str| declares_all || prefixes.iter().any(|it| it == prefix);
-                    undeclared = Some(node.declared.iter().filter(|it| is_needed(&it.0)).collect());
+                    let declared = node.namespaces.declared.iter().filter(|it| is_needed(&it.0));
+                    let repeated =
+                        node.namespaces.repeated.iter().filter(|_| filling.tosses_coin());
+                    undeclared = Some(declared.chain(repeated).collect());
                     format!("<{}", name(node))
                 }
                 Some(NodeKind::Attribute) => {

@@ -7,7 +7,7 @@
 //! | [`compile`] | the rules of a macro tree transducer, and the [`cases`] that they tell apart |
 //! | [`domain`] | the automaton for valid documents whose nodes are marked with their cases |
 //! | [`transducer`] | the two together, as a stage |
-//! | [`faults`] | the automaton for the outputs that are not valid |
+//! | [`faults`] | the automaton for the outputs that are not valid, with their [`tags`] and [`hazards`] |
 //! | [`nesting`] | whether the stage keeps the nesting of elements |
 //! | [`cover`], [`decode`] | small trees of an automaton, and the documents that they stand for |
 
@@ -18,9 +18,11 @@ pub(crate) mod decode;
 pub(crate) mod domain;
 pub(crate) mod faults;
 pub(crate) mod grammar;
-mod logic;
+pub(crate) mod hazards;
+pub(crate) mod logic;
 pub(crate) mod nesting;
 pub(crate) mod output;
 mod string_test;
-mod strings;
+pub(crate) mod strings;
+pub(crate) mod tags;
 pub(crate) mod transducer;

@@ -42,7 +42,7 @@ pub(crate) fn counterexamples(
     let domain = model.domain.relabeled(name, keeps, budget)?;
     tracing::debug!(symbols = erased.classes.len(), transitions = domain.transitions().len());
     let mut blocks = vec![0; domain.states().len()];
-    for _ in 0..COARSE_DOMAINS {
+    for _ in (0..COARSE_DOMAINS).filter(|_| budget.takes_shortcuts()) {
         blocks = refined(&domain, &blocks);
         let coarse = quotient(&domain, &blocks, budget)?;
         if coarse.transitions().len() * 2 > domain.transitions().len() {
@@ -50,10 +50,9 @@ pub(crate) fn counterexamples(
         }
         match erased.difference(&coarse, budget) {
             Ok(None) => return Ok(None),
-            Err(Unknown::Limit(limit @ (Limit::Time(_) | Limit::Memory(_) | Limit::Cancelled))) => {
-                return Err(limit.into());
-            }
-            _ => {}
+            // These may be due to the trees that only the coarse domain has.
+            Ok(Some(_)) | Err(Unknown::Undecided(_) | Unknown::Limit(Limit::Size { .. })) => {}
+            Err(other) => return Err(other),
         }
     }
     Ok(erased
@@ -90,8 +89,10 @@ struct Erased<'a> {
     terms: Forest<Label>,
     classes: Interner<Class>,
     class_of: Vec<usize>,
-    /// Whether a state that remains has choices.
+    /// Whether a state that remains has choices, or may have no rule for a tree of the domain.
     has_choices: bool,
+    /// The states that remain and do not pick, but for the first.
+    visiting: Vec<State>,
 }
 
 impl<'a> Erased<'a> {
@@ -128,8 +129,11 @@ impl<'a> Erased<'a> {
                 .iter()
                 .for_each(|it| rows[it.index()].push((rule.state, sides[rule.side.index()])));
         }
-        let (mut classes, mut has_choices, grammar) =
-            (Interner::default(), false, &model.domain.grammar);
+        let grammar = &model.domain.grammar;
+        let mut classes = Interner::default();
+        let mut has_choices = !remains.is_disjoint(&model.picking);
+        let is_visiting = |state: &State| !model.picking.contains(state) && state.index() > 0;
+        let visiting = remains.iter().copied().filter(is_visiting).sorted().collect();
         let class_of = stage.input().symbols().zip(rows).map(|(symbol, row)| {
             let (node, row) = (
                 model.domain.input(symbol).map(|it| it.node),
@@ -145,11 +149,10 @@ impl<'a> Erased<'a> {
             ))
         });
         let class_of = class_of.collect();
-        Ok(Self { model, terms, classes, class_of, has_choices })
+        Ok(Self { model, terms, classes, class_of, has_choices, visiting })
     }
 
-    /// A tree of a domain on which the two transducers differ. If the domain has trees that the model
-    /// has no rules for, only `None` means anything.
+    /// A tree of a domain on which the two transducers differ.
     fn difference(&self, domain: &Automaton, budget: &Budget) -> Result<Option<Tree>, Unknown> {
         let (mut left, mut right) =
             (vec![self.stage(domain.alphabet())], [self.eraser(domain.alphabet())]);
@@ -186,6 +189,13 @@ impl<'a> Erased<'a> {
                 let side =
                     stage.terms_mut().import(&self.terms, side, &mut imported, |label| label);
                 add(&mut stage, state, Some(symbol), side);
+            }
+            // In a coarse domain a state can meet a symbol that it never does in a valid document. It
+            // then writes nothing, so that both transducers have the whole domain.
+            let has_rule = |state: &&State| row.binary_search_by_key(*state, |it| it.0).is_ok();
+            for &state in self.visiting.iter().filter(|state| !has_rule(state)) {
+                let rest = stage.terms_mut().leaf(Label::Param(0));
+                add(&mut stage, state, Some(symbol), rest);
             }
         }
         stage
@@ -248,7 +258,7 @@ fn erased_terms(model: &Model, writes: &Set<State>, into: &mut Forest<Label>) ->
         erased.push(match terms.label(term) {
             Label::Symbol(symbol) => match model.outputs[symbol.index()] {
                 Output::End => into.leaf(symbol_label(0)),
-                Output::Element(..) => into.add(symbol_label(1), &below),
+                Output::Element(_) => into.add(symbol_label(1), &below),
                 Output::Fragment => into.add(symbol_label(2), &below),
                 _ => below[below.len() - 1],
             },

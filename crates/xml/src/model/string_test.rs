@@ -75,7 +75,7 @@ impl StringTest {
             Self::Compared(how, bound) => {
                 compare(*how, &read_number(text).into(), &Scalar::Number(*bound))
             }
-            Self::Computed(expr) => evaluate(expr, text).is_some_and(|value| value.boolean()),
+            Self::Computed(expr) => evaluate(expr, text).boolean(),
         }
     }
 
@@ -132,24 +132,28 @@ fn length(expr: &Expr) -> Option<&Expr> {
     if let Expr::Call(Function::StringLength, of) = expr { of.first() } else { None }
 }
 
-/// The value of an expression in which `.` is `subject`, unless it needs a document.
-pub(crate) fn evaluate(expr: &Expr, subject: &str) -> Option<Scalar> {
+/// The value of an expression in which `.` is `subject`. The compiler builds such expressions from
+/// constants, operators and the functions of scalars only.
+pub(crate) fn evaluate(expr: &Expr, subject: &str) -> Scalar {
     let value = |expr| evaluate(expr, subject);
-    Some(match expr {
+    match expr {
         Expr::Literal(text) => Scalar::String(text.clone()),
         Expr::Number(number) => Scalar::Number(*number),
-        Expr::Negate(one) => (-value(one)?.number()).into(),
         Expr::Compare(how, left, right) => {
-            Scalar::Boolean(compare(*how, &value(left)?, &value(right)?))
+            Scalar::Boolean(compare(*how, &value(left), &value(right)))
         }
         Expr::Arithmetic(operator, left, right) => {
-            calculate(*operator, value(left)?.number(), value(right)?.number()).into()
+            calculate(*operator, value(left).number(), value(right).number()).into()
         }
         Expr::Call(function, operands) => {
-            call(*function, &operands.iter().map(value).collect::<Option<Vec<_>>>()?)?
+            let operands = operands.iter().map(value).collect_vec();
+            call(*function, &operands).expect("a derived value calls only functions of scalars")
         }
-        _ => (*expr == Expr::CONTEXT).then(|| subject.into())?,
-    })
+        _ => {
+            assert_eq!(*expr, Expr::CONTEXT, "a derived value reads one string only");
+            subject.into()
+        }
+    }
 }
 
 /// The expression for a value.

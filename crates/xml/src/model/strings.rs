@@ -66,11 +66,13 @@ impl Class {
     }
 }
 
-/// Some strings, and all those of some classes.
+/// Some strings, all those of some classes, and all lists of some names.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Strings {
     literals: BTreeSet<Arc<str>>,
     classes: u8,
+    /// Each list of two or more of these names is a member, with one space between them.
+    list_items: BTreeSet<Arc<str>>,
 }
 
 impl Strings {
@@ -82,7 +84,7 @@ impl Strings {
     }
 
     pub(crate) fn listed(texts: impl IntoIterator<Item = impl Into<Arc<str>>>) -> Self {
-        Self { literals: texts.into_iter().map(Into::into).collect(), classes: 0 }
+        Self { literals: texts.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
     pub(crate) fn of_classes(classes: &[Class]) -> Self {
@@ -103,8 +105,7 @@ impl Strings {
         Self::of_classes(&Class::ALL[..5])
     }
 
-    /// The values that an attribute may have. Of the lists of entities, it holds those that repeat
-    /// one entity once, and these stand for the rest.
+    /// The values that an attribute may have, exactly, as a parser that knows its type reports them.
     pub(crate) fn allowed_by(attribute: &Attribute, dtd: &Dtd) -> Self {
         let entities = dtd.unparsed_entities().iter().map(String::as_str);
         match (&attribute.presence, &attribute.values) {
@@ -120,7 +121,8 @@ impl Strings {
             }
             (_, Values::Entity) => Self::listed(entities),
             (_, Values::Entities) => {
-                Self::listed(entities.flat_map(|name| [name.to_owned(), format!("{name} {name}")]))
+                let single = Self::listed(entities);
+                Self { list_items: single.literals.clone(), ..single }
             }
             (_, Values::OneOf(tokens)) => Self::listed(tokens.iter().map(String::as_str)),
         }
@@ -128,6 +130,15 @@ impl Strings {
 
     pub(crate) fn literals(&self) -> impl ExactSizeIterator<Item = &Arc<str>> + Clone {
         self.literals.iter()
+    }
+
+    pub(crate) fn list_items(&self) -> impl Iterator<Item = &Arc<str>> + Clone {
+        self.list_items.iter()
+    }
+
+    /// The members that it has by name and not by their class.
+    pub(crate) fn without_classes(&self) -> Self {
+        Self { classes: 0, ..self.clone() }
     }
 
     pub(crate) fn classes(&self) -> impl Iterator<Item = Class> + Clone + use<> {
@@ -140,7 +151,7 @@ impl Strings {
     }
 
     pub(crate) fn is_finite(&self) -> bool {
-        self.classes == 0
+        self.classes == 0 && self.list_items.is_empty()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -153,22 +164,34 @@ impl Strings {
     }
 
     pub(crate) fn contains(&self, text: &str) -> bool {
+        let is_list =
+            || text.contains(' ') && text.split(' ').all(|it| self.list_items.contains(it));
         self.literals.contains(text)
-            || !self.is_finite() && Class::of(text).is_some_and(|class| self.has_class(class))
+            || self.classes != 0 && Class::of(text).is_some_and(|class| self.has_class(class))
+            || !self.list_items.is_empty() && is_list()
     }
 
     pub(crate) fn is_subset(&self, other: &Self) -> bool {
-        self.classes & !other.classes == 0 && self.literals().all(|text| other.contains(text))
+        self.classes & !other.classes == 0
+            && (other.has_class(Class::Names) || self.list_items.is_subset(&other.list_items))
+            && self.literals().all(|text| other.contains(text))
     }
 
     pub(crate) fn is_disjoint(&self, other: &Self) -> bool {
+        let meets = |one: &Self, other: &Self| {
+            one.literals().any(|text| other.contains(text))
+                || !one.list_items.is_empty() && other.has_class(Class::Names)
+        };
         self.classes & other.classes == 0
-            && !self.literals().any(|text| other.contains(text))
-            && !other.literals().any(|text| self.contains(text))
+            && self.list_items.is_disjoint(&other.list_items)
+            && !meets(self, other)
+            && !meets(other, self)
     }
 
+    /// A set that holds both. It has more only if both have lists, which may then be mixed.
     pub(crate) fn union(mut self, other: &Self) -> Self {
         self.literals.extend(other.literals().cloned());
+        self.list_items.extend(other.list_items().cloned());
         self.classes |= other.classes;
         self
     }
@@ -192,7 +215,8 @@ impl Strings {
 
     /// The classes that meet this set, and the empty string if it is a member.
     pub(crate) fn widened(&self) -> Self {
-        let classes: Vec<_> = self.literals().filter_map(|text| Class::of(text)).collect();
+        let mut classes: Vec<_> = self.literals().filter_map(|text| Class::of(text)).collect();
+        classes.extend((!self.list_items.is_empty()).then_some(Class::Names));
         let empty = Self::listed(self.contains("").then_some(""));
         Self { classes: self.classes, ..empty }.union(&Self::of_classes(&classes))
     }

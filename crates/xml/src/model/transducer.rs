@@ -2,7 +2,7 @@
 
 use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Rule, Stage, State};
-use treeshape_tree::raw::{Map, to_u32};
+use treeshape_tree::raw::{Few, Map, Node, Set, to_u32};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 
 use super::compile::{Piece, Program, Slack, Slot, TaskId};
@@ -16,6 +16,8 @@ pub(crate) struct Model {
     pub(crate) outputs: Vec<Output>,
     /// The state that returns one of its two parameters, if there is one.
     pub(crate) either: Option<State>,
+    /// The states that pick nodes. On a tree they may have any number of rules, and the others have one.
+    pub(crate) picking: Set<State>,
     pub(crate) slack: Slack,
 }
 
@@ -58,23 +60,22 @@ impl Model {
             budget.check()?;
             let has_lists = domain.grammar.describe(own.node).has_lists();
             let label = |piece| match piece {
-                Piece::Output(number) => Label::Symbol(Symbol::new(number)),
+                Piece::Output(number) => Some(Label::Symbol(Symbol::new(number))),
                 Piece::Call(id, slot) => {
-                    Label::Call { state: states[&id], child: child(slot, has_lists) }
+                    Some(Label::Call { state: states[&id], child: child(slot, has_lists) })
                 }
-                Piece::Parameter(number) => Label::Param(number),
-                // A finished rule has no other piece.
-                _ => Label::Param(0),
+                Piece::Parameter(number) => Some(Label::Param(number)),
+                Piece::Hole | Piece::Either | Piece::Text(_) | Piece::Fragment(_) => None,
             };
             for &(id, side) in
                 marks.cases.wholes(own.case).filter_map(|case| rules.get(&case)).flatten()
             {
-                let side = stage.terms_mut().import(
-                    &pieces.forest,
-                    side,
-                    &mut imported[usize::from(has_lists)],
-                    label,
-                );
+                let imported = &mut imported[usize::from(has_lists)];
+                let side = pieces.forest.fold(side, imported, |piece, below: &[Option<Node>]| {
+                    let below: Option<Few<Node>> = below.iter().copied().collect();
+                    Some(stage.terms_mut().add(label(piece)?, &below?))
+                });
+                let side = side.ok_or_else(|| Limit::internal("a rule is not finished"))?;
                 let rule = Rule { state: states[&id], symbol: Some(symbol), side, line: 0 };
                 stage.add_rule(rule, std::iter::repeat_n(None, input.rank(symbol)));
             }
@@ -83,7 +84,9 @@ impl Model {
         stage.restrict(&domain.automaton, budget)?;
         tracing::debug!(states = states.len(), rules = stage.rules().len());
         let either = reached.iter().find(|it| task(it).returned_at_end() == 2).map(|it| states[it]);
-        Ok(Self { domain, stage, outputs, either, slack: program.slack.clone() })
+        let picking =
+            reached.iter().filter(|it| task(it).is_picking()).map(|it| states[it]).collect();
+        Ok(Self { domain, stage, outputs, either, picking, slack: program.slack.clone() })
     }
 }
 

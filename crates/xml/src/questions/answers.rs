@@ -6,7 +6,7 @@ use treeshape_tree::{Limit, Verdict};
 
 use crate::document::Document;
 use crate::dtd::Fault;
-use crate::error::{Error, Place};
+use crate::error::Place;
 
 /// A valid document whose output is not valid. It has been validated and transformed as it stands.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct Witness {
     pub fault: Fault,
     /// The templates that wrote the offending node, innermost first, and then those applied in it.
     pub templates: Vec<Place>,
+    /// A request to report a bug, if the model had proved that there is no such witness.
+    pub bug_report: Option<String>,
 }
 
 /// A valid document whose elements are not nested as those of its output.
@@ -32,8 +34,12 @@ pub struct NestingWitness {
     pub output: Option<Document>,
     /// The first node of the document that has another number of child elements in the output.
     pub path: String,
+    /// Why the output cannot be read as XML, if that is what is wrong with it.
+    pub unreadable: Option<Fault>,
     /// The templates that wrote its counterpart, innermost first, and then those applied in it.
     pub templates: Vec<Place>,
+    /// A request to report a bug, if the model had proved that there is no such witness.
+    pub bug_report: Option<String>,
 }
 
 /// One witness for each rule that can be broken.
@@ -88,15 +94,5 @@ impl std::error::Error for Unknown {}
 impl From<Limit> for Unknown {
     fn from(limit: Limit) -> Self {
         Self::Limit(limit)
-    }
-}
-
-impl Unknown {
-    pub(super) fn unsupported(error: Error) -> Self {
-        Self::Undecided {
-            reason: error.to_string(),
-            candidate: None,
-            places: error.place().into_iter().cloned().collect(),
-        }
     }
 }

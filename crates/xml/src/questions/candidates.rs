@@ -1,5 +1,6 @@
 //! Trying the inputs of a model as real documents.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use treeshape_automata::Automaton;
@@ -8,12 +9,28 @@ use treeshape_tree::{Budget, Limit};
 
 use crate::document::Document;
 use crate::model::cover::{Cover, Order};
-use crate::model::decode::Filling;
+use crate::model::decode::{DOCUMENT_SIZE, Filling};
 use crate::model::domain::Domain;
 use crate::model::grammar::Reading;
+use crate::model::hazards::Hazard;
 
 /// So many random documents are tried for a model whose small ones will not do.
 const RANDOM_DOCUMENTS: usize = 2_000;
+
+/// A yes is held against documents with so many nodes in all, which take about a third of a second.
+const EXAMINED_NODES: usize = 40_000;
+/// Each document of a tour takes so many transitions that none before it has.
+const TOUR_LENGTH: usize = 48;
+/// After the tours come so many random documents, for the schemas that a few tours cover.
+const EXAMINED_AT_RANDOM: usize = 100;
+
+/// Why a document is tried.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Search,
+    /// The model has proved that there is no witness.
+    CrossExamination,
+}
 
 /// What a document was good for.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +43,15 @@ pub(super) enum Use {
 
 /// A question that valid documents can answer.
 pub(super) trait Judge {
-    fn judge(&mut self, document: &Document) -> Result<Use, Limit>;
+    fn judge(&mut self, document: &Document, purpose: Purpose) -> Result<Use, Limit>;
+}
+
+/// How the next tree of a cross-examination is made, mostly from a transition.
+#[derive(Clone, Copy)]
+enum Plan {
+    Lightest(usize),
+    Tour(usize),
+    Random,
 }
 
 /// Makes documents of trees, and hands those that are valid and new to a judge.
@@ -34,6 +59,9 @@ pub(super) struct Candidates<'a> {
     reading: Reading<'a>,
     pub(super) budget: &'a Budget,
     tried: Set<String>,
+    purpose: Purpose,
+    /// How many nodes the documents have had that were judged.
+    nodes: usize,
     /// The first valid document of the current model that was good for nothing.
     pub(super) spurious: Option<Document>,
     /// Whether the model fails on the trees that are being tried.
@@ -42,6 +70,8 @@ pub(super) struct Candidates<'a> {
     pub(super) met_dangling: bool,
     /// Whether it pays to look beyond the small trees, since the next model is dear or the same.
     pub(super) is_thorough: bool,
+    /// What the last model took for faults of the file.
+    pub(super) hazards: BTreeSet<Hazard>,
 }
 
 impl<'a> Candidates<'a> {
@@ -50,10 +80,13 @@ impl<'a> Candidates<'a> {
             reading,
             budget,
             tried: Set::default(),
+            purpose: Purpose::Search,
+            nodes: 0,
             spurious: None,
             is_failing: false,
             met_dangling: false,
             is_thorough: true,
+            hazards: BTreeSet::new(),
         }
     }
 
@@ -99,7 +132,7 @@ impl<'a> Candidates<'a> {
             (Cover::new(automaton, domain, self.budget)?, fastrand::Rng::with_seed(0));
         let (transitions, mut best) = (cover.transitions(Order::Lightest), Use::Nothing);
         let strings: Vec<Arc<str>> =
-            self.reading.reader.map(|it| it.literals()).unwrap_or_default();
+            self.reading.stylesheet().map(|it| it.literals()).unwrap_or_default();
         for round in (0..RANDOM_DOCUMENTS).filter(|_| !transitions.is_empty()) {
             // Light trees first, and those at first with only their values changed.
             let transition =
@@ -124,6 +157,53 @@ impl<'a> Candidates<'a> {
         Ok(best)
     }
 
+    /// Tries documents that cover a domain, after a proof that none of them is a witness: one for each
+    /// symbol, then tours through all transitions, then random ones, for as long as nodes are left.
+    pub(super) fn cross_examine(
+        &mut self,
+        domain: &Domain,
+        judge: &mut dyn Judge,
+    ) -> Result<(), Limit> {
+        let _span = tracing::info_span!("cross-examination").entered();
+        self.purpose = Purpose::CrossExamination;
+        self.is_failing = false;
+        self.nodes = 0;
+        let mut cover = Cover::new(&domain.automaton, domain, self.budget)?;
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut taken = cover.nothing_taken();
+        let transitions = cover.transitions(Order::EachSymbol);
+        let symbols = domain.automaton.alphabet().len().min(transitions.len());
+        let at_random = if transitions.is_empty() { 0 } else { EXAMINED_AT_RANDOM };
+        let plans = transitions[..symbols].iter().map(|&it| Plan::Lightest(it));
+        let plans = plans.chain(transitions.iter().map(|&it| Plan::Tour(it)));
+        for plan in plans.chain(std::iter::repeat_n(Plan::Random, at_random)) {
+            self.budget.check()?;
+            let tree = match plan {
+                Plan::Lightest(transition) => Some(cover.through(transition)),
+                Plan::Tour(transition) => cover.tour(transition, TOUR_LENGTH, &mut taken),
+                Plan::Random => {
+                    let transition = transitions[random.usize(..transitions.len())];
+                    Some(cover.randomly_through(transition, &mut random))
+                }
+            };
+            let Some(tree) = tree else { continue };
+            let filling = match plan {
+                Plan::Lightest(_) => Filling::Same,
+                Plan::Tour(_) | Plan::Random => Filling::Free(&mut random),
+            };
+            let worth = match self.offer((&cover, tree), domain, filling, judge) {
+                // The proof stands, though the schema has no document that is small enough to try.
+                Err(Limit::Size { what: DOCUMENT_SIZE, .. }) => Use::Enough,
+                worth => worth?,
+            };
+            if worth == Use::Enough || self.nodes > EXAMINED_NODES {
+                break;
+            }
+        }
+        tracing::debug!(nodes = self.nodes);
+        Ok(())
+    }
+
     fn offer(
         &mut self,
         (cover, tree): (&Cover<'_>, Node),
@@ -132,16 +212,18 @@ impl<'a> Candidates<'a> {
         judge: &mut dyn Judge,
     ) -> Result<Use, Limit> {
         let (text, is_dangling) =
-            domain.document((&cover.forest, tree), filling, self.reading.reader.is_some())?;
+            domain.document((&cover.forest, tree), filling, self.reading.stylesheet().is_some())?;
         self.met_dangling |= is_dangling && self.is_failing;
         let is_wanted = !self.tried.contains(&text) || self.is_failing && self.spurious.is_none();
+        // A tree may stand for no valid document, as with `--` in a comment or one ID twice.
         let document = is_wanted.then(|| Document::parse(&text).ok()).flatten();
         self.tried.insert(text);
         let Some(document) = document else { return Ok(Use::Nothing) };
         if !self.reading.dtd.validate(&document, Some(self.reading.root)).is_empty() {
             return Ok(Use::Nothing);
         }
-        let worth = judge.judge(&document)?;
+        self.nodes += document.nodes().count();
+        let worth = judge.judge(&document, self.purpose)?;
         if worth == Use::Nothing && self.is_failing {
             self.spurious.get_or_insert(document);
         }

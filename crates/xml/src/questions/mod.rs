@@ -4,9 +4,12 @@ mod answers;
 mod candidates;
 mod nesting;
 mod refine;
+mod replay;
 mod schema;
 mod stylesheet;
+mod uncovered;
 mod validity;
 
 pub use answers::{Findings, NestingWitness, Unknown, Witness};
+pub(crate) use refine::PRECISIONS;
 pub use schema::Schema;

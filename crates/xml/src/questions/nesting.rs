@@ -1,15 +1,15 @@
 //! Whether every output is a document whose elements are nested as those of the input.
 
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
 
 use itertools::Itertools;
 use treeshape_tree::{Budget, Limit, Verdict};
 
 use super::answers::{NestingWitness, Unknown};
-use super::candidates::{Candidates, Judge, Use};
-use super::refine::{Inquiry, refine};
-use super::validity::{PATIENCE, anywhere, search, transformed};
+use super::candidates::{Candidates, Judge, Purpose, Use};
+use super::refine::{Inquiry, Progress, refine};
+use super::replay::{Replay, replay, unreadable};
+use super::validity::{PATIENCE, anywhere, search};
 use crate::document::names::is_blank;
 use crate::document::{Document, NodeId, NodeKind};
 use crate::model::compile::Question;
@@ -42,10 +42,12 @@ impl Inquiry for Nesting<'_> {
         &mut self,
         model: &Model,
         candidates: &mut Candidates<'_>,
-    ) -> Result<ControlFlow<()>, Unknown> {
-        let is_settled =
-            self.witness_in(model, candidates)?.is_none_or(|worth| worth == Use::Enough);
-        Ok(if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    ) -> Result<Progress, Unknown> {
+        Ok(match self.witness_in(model, candidates)? {
+            None => Progress::Proved,
+            Some(Use::Enough) => Progress::Refuted,
+            Some(Use::Something | Use::Nothing) => Progress::Open,
+        })
     }
 }
 
@@ -59,20 +61,24 @@ impl Nesting<'_> {
         // The lightest document for each symbol is a cheap first look.
         candidates.is_failing = false;
         let (domain, symbols) = (&model.domain, model.stage.input().len());
-        if candidates.small((&domain.automaton, domain), Order::EachSymbol, symbols, self)?
-            == Some(Use::Enough)
+        if self.budget.takes_shortcuts()
+            && candidates.small((&domain.automaton, domain), Order::EachSymbol, symbols, self)?
+                == Some(Use::Enough)
         {
             return Ok(Some(Use::Enough));
         }
-        let any_document = Range { schema: None, value_types: &ValueTypes::default() };
+        let file = self.stylesheet.judged_file();
+        let any_document = Range { schema: None, value_types: &ValueTypes::default(), file };
         if let Some(worth) = search(model, any_document, &BTreeSet::new(), candidates, self)? {
             return Ok(Some(worth));
         }
-        let worth = match counterexamples(model, self.budget) {
-            Ok(None) => return Ok(None),
-            Ok(Some(like)) => candidates.small((&like, domain), Order::Lightest, PATIENCE, self)?,
-            Err(treeshape_decide::Unknown::Limit(limit)) => return Err(limit),
-            Err(_) => None,
+        let found = counterexamples(model, self.budget);
+        let worth = match treeshape_decide::Unknown::unless_undecided(found)? {
+            Some(None) => return Ok(None),
+            Some(Some(like)) => {
+                candidates.small((&like, domain), Order::Lightest, PATIENCE, self)?
+            }
+            None => None,
         };
         match worth.unwrap_or(Use::Nothing) {
             Use::Nothing if candidates.is_thorough => anywhere(model, candidates, self).map(Some),
@@ -82,23 +88,32 @@ impl Nesting<'_> {
 }
 
 impl Judge for Nesting<'_> {
-    fn judge(&mut self, document: &Document) -> Result<Use, Limit> {
-        let (node, output, templates) =
-            match transformed(self.stylesheet, document, false, self.budget)? {
-                Err(error) => (NodeId::ROOT, None, error.place().into_iter().cloned().collect()),
-                Ok((output, run)) => match difference(document, &output) {
-                    Some([node, counterpart]) => {
-                        (node, Some(output), run.templates_of(counterpart))
-                    }
-                    None => return Ok(Use::Nothing),
-                },
-            };
-        self.found = Some(NestingWitness {
+    fn judge(&mut self, document: &Document, purpose: Purpose) -> Result<Use, Limit> {
+        let mut witness = NestingWitness {
             document: document.clone(),
-            output,
-            path: document.path(node),
-            templates,
-        });
+            output: None,
+            path: document.path(NodeId::ROOT),
+            unreadable: None,
+            templates: Vec::new(),
+            bug_report: purpose.bug_report(),
+        };
+        match replay(self.stylesheet, document, purpose, false, self.budget)? {
+            Replay::Uncovered => return Ok(Use::Nothing),
+            Replay::Failed(error) => witness.templates.extend(error.place().cloned()),
+            Replay::Written(output, run) => {
+                if let Some([node, counterpart]) = difference(document, &output) {
+                    witness.path = document.path(node);
+                    witness.templates = run.templates_of(counterpart);
+                } else if let Some(Err(error)) = self.stylesheet.serialization().read_back(&output)
+                {
+                    witness.unreadable = Some(unreadable(self.stylesheet, &output, &error));
+                } else {
+                    return Ok(Use::Nothing);
+                }
+                witness.output = Some(output);
+            }
+        }
+        self.found = Some(witness);
         Ok(Use::Enough)
     }
 }

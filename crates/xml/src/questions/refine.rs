@@ -1,7 +1,6 @@
 //! Building ever more precise models, as long as one fails only on documents that show nothing.
 
-use std::ops::ControlFlow;
-
+use itertools::Itertools;
 use treeshape_tree::Budget;
 
 use super::answers::Unknown;
@@ -11,6 +10,7 @@ use crate::model::cover::Order;
 use crate::model::domain::Marks;
 use crate::model::grammar::Grammar;
 use crate::model::transducer::Model;
+use crate::xslt::Stylesheet;
 
 /// For a large schema, the first model.
 const ROUGH: Precision = Precision { values: 2, is_global: false, ..LAZY };
@@ -18,23 +18,35 @@ const LAZY: Precision = Precision { follows_all: false, ..USUAL };
 pub(super) const USUAL: Precision =
     Precision { cases: 256, values: 64, follows_all: true, is_global: true, spells: false };
 const FINEST: Precision = Precision { cases: 4096, values: 512, spells: true, ..USUAL };
+pub(crate) const PRECISIONS: [Precision; 4] = [ROUGH, LAZY, USUAL, FINEST];
 /// So many small documents of the schema are tried before a model with more splits than the schema has
 /// types, which may be dear, and before one that would not show a recursion without end.
 const FIRST_LOOK: usize = 300;
 /// The most places that an unknown names.
 pub(super) const MOST_PLACES: usize = 8;
 
+/// How far one model takes a question.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Progress {
+    /// There is no witness beyond those that were found.
+    Proved,
+    /// The witnesses that are wanted have been found.
+    Refuted,
+    /// The model fails only on documents that show nothing.
+    Open,
+}
+
 /// A question that a model can answer.
 pub(super) trait Inquiry: Judge + Sized {
-    /// Breaks off if the model proves the answer, or has given the witnesses that are wanted.
     fn settle(
         &mut self,
         model: &Model,
         candidates: &mut Candidates<'_>,
-    ) -> Result<ControlFlow<()>, Unknown>;
+    ) -> Result<Progress, Unknown>;
 }
 
-/// Settles an inquiry. If no model does, or the next would be the same, the answer is unknown.
+/// Settles an inquiry. If no model does, or the next would be the same, the answer is unknown. Every
+/// proof is cross-examined.
 pub(super) fn refine(
     question: Question<'_>,
     inquiry: &mut impl Inquiry,
@@ -42,18 +54,24 @@ pub(super) fn refine(
 ) -> Result<(), Unknown> {
     let mut candidates = Candidates::new(question.domain, budget);
     let (mut is_anchored, mut has_looked, mut slack) = (false, false, Slack::default());
-    for precision in [ROUGH, LAZY, USUAL, FINEST] {
-        if precision == ROUGH && !question.domain.is_large()
-            || precision == USUAL && !slack.is_coarse
-        {
+    let takes_shortcuts = budget.takes_shortcuts();
+    for precision in PRECISIONS {
+        let is_wanted = match precision {
+            ROUGH => takes_shortcuts && question.domain.is_large(),
+            LAZY => takes_shortcuts,
+            USUAL => slack.is_coarse || !takes_shortcuts,
+            _ => true,
+        };
+        if !is_wanted {
             continue;
         }
         tracing::info!(?precision, "building a model");
         let mut program = compile(question, precision, budget)?;
         let is_dear = program.marks.cases.splits() > program.marks.logic.grammar.types().len();
-        if !has_looked
-            && (is_dear || question.domain.reader.is_some_and(|it| it.may_recurse_in_place()))
-        {
+        // No model shows a recursion without end, so the look for one is no shortcut.
+        let may_not_end =
+            question.domain.stylesheet().is_some_and(Stylesheet::may_recurse_in_place);
+        if !has_looked && (is_dear && takes_shortcuts || may_not_end) {
             has_looked = true;
             if first_look(question, inquiry, &mut candidates)? {
                 return Ok(());
@@ -63,12 +81,13 @@ pub(super) fn refine(
             precision.follows_all || precision.is_global && !program.slack.is_coarse;
         candidates.spurious = None;
         loop {
-            if inquiry
-                .settle(&Model::new(&mut program, is_anchored, budget)?, &mut candidates)?
-                .is_break()
-            {
-                return Ok(());
-            } else if is_anchored || !candidates.met_dangling || !candidates.is_thorough {
+            let model = Model::new(&mut program, is_anchored, budget)?;
+            match inquiry.settle(&model, &mut candidates)? {
+                Progress::Proved => return Ok(candidates.cross_examine(&model.domain, inquiry)?),
+                Progress::Refuted => return Ok(()),
+                Progress::Open => {}
+            }
+            if is_anchored || !candidates.met_dangling || !candidates.is_thorough {
                 break;
             }
             is_anchored = true;
@@ -78,7 +97,7 @@ pub(super) fn refine(
             break;
         }
     }
-    Err(undecided(slack, candidates))
+    Err(undecided(slack, candidates, question.domain.stylesheet()))
 }
 
 /// Whether small documents of the schema are enough.
@@ -95,16 +114,25 @@ fn first_look(
         == Some(Use::Enough))
 }
 
-fn undecided(slack: Slack, candidates: Candidates<'_>) -> Unknown {
+fn undecided(slack: Slack, candidates: Candidates<'_>, stylesheet: Option<&Stylesheet>) -> Unknown {
     let Precision { cases, values, .. } = FINEST;
-    let reason = match (slack.is_coarse, slack.places.is_empty() && candidates.met_dangling) {
-        (true, _) => format!(
-            "the model tells at most {cases} cases of a node and {values} values of a variable apart"
-        ),
-        (_, true) => "the model does not follow which IDs are referred to".into(),
-        _ => "the model does not follow all tests, values and selections exactly".into(),
+    let Candidates { hazards, met_dangling, spurious, .. } = candidates;
+    let reason = if !hazards.is_empty() {
+        hazards.iter().map(|it| it.description()).join("; ")
+            + "; but no fault showed in the files that were written"
+    } else {
+        let weakness = if slack.is_coarse {
+            format!(
+                "the model tells at most {cases} cases of a node and {values} values of a variable apart"
+            )
+        } else if slack.places.is_empty() && met_dangling {
+            "the model does not follow which IDs are referred to".into()
+        } else {
+            "the model does not follow all tests, values and selections exactly".into()
+        };
+        format!("{weakness}, and fails only on documents on which no fault showed")
     };
-    let reason = format!("{reason}, and fails only on documents on which no fault showed");
-    let places = slack.places.into_iter().take(MOST_PLACES).collect();
-    Unknown::Undecided { reason, candidate: candidates.spurious, places }
+    let settings = hazards.iter().filter_map(|it| it.place(stylesheet?.serialization()));
+    let places = settings.chain(slack.places).take(MOST_PLACES).collect();
+    Unknown::Undecided { reason, candidate: spurious, places }
 }

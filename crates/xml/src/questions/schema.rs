@@ -7,15 +7,14 @@ use treeshape_automata::Automaton;
 use treeshape_tree::{Budget, Limit, Verdict};
 
 use super::answers::{Findings, Unknown, Witness};
-use super::candidates::{Candidates, Judge, Use};
+use super::candidates::{Candidates, Judge, Purpose, Use};
 use super::validity::{PATIENCE, faults};
 use crate::document::Document;
-use crate::dtd::{Attribute, Dtd, Values};
+use crate::dtd::Dtd;
 use crate::error::Error;
 use crate::model::cover::Order;
 use crate::model::domain::Marks;
-use crate::model::grammar::{Grammar, Reading};
-use crate::xslt::Stylesheet;
+use crate::model::grammar::{Grammar, Reader, Reading};
 
 /// A DTD and the root element of its documents.
 ///
@@ -67,12 +66,12 @@ impl Schema {
         &self.root
     }
 
-    pub(super) fn read_by<'a>(&'a self, reader: Option<&'a Stylesheet>) -> Reading<'a> {
+    pub(crate) fn read_by<'a>(&'a self, reader: Reader<'a>) -> Reading<'a> {
         Reading { dtd: &self.dtd, root: &self.root, reader }
     }
 
     fn grammar(&self, separates_texts: bool, budget: &Budget) -> Result<Grammar, Limit> {
-        Grammar::new(self.read_by(None), &BTreeSet::new(), separates_texts, budget)
+        Grammar::new(self.read_by(Reader::Validator), &BTreeSet::new(), separates_texts, budget)
     }
 
     /// A smallest valid document, if there is any.
@@ -83,8 +82,10 @@ impl Schema {
     /// Up to `count` valid documents, small ones first: for each thing that the DTD allows at some
     /// place, a smallest document that has it.
     pub fn samples(&self, count: usize, budget: &Budget) -> Result<Vec<Document>, Unknown> {
-        let (grammar, mut candidates) =
-            (self.grammar(false, budget)?, Candidates::new(self.read_by(None), budget));
+        let (grammar, mut candidates) = (
+            self.grammar(false, budget)?,
+            Candidates::new(self.read_by(Reader::Validator), budget),
+        );
         let mut marks =
             if count > 1 { Marks::values(grammar, budget) } else { Marks::none(grammar, budget) };
         let mut samples = Samples(Vec::new(), count);
@@ -114,12 +115,13 @@ impl Schema {
         other: &Schema,
         budget: &Budget,
     ) -> Result<Verdict<Witness>, Unknown> {
-        faults(self.read_by(None), (&other.dtd, &other.root), false, budget).verdict()
+        faults(self.read_by(Reader::OtherValidator), (&other.dtd, &other.root), false, budget)
+            .verdict()
     }
 
     /// A valid document for each rule of another schema that one can break.
     pub fn faults_in(&self, other: &Schema, budget: &Budget) -> Findings {
-        faults(self.read_by(None), (&other.dtd, &other.root), true, budget)
+        faults(self.read_by(Reader::OtherValidator), (&other.dtd, &other.root), true, budget)
     }
 
     /// The automaton for the valid documents, as trees over first attribute, first child and next
@@ -127,33 +129,13 @@ impl Schema {
     pub fn automaton(&self, budget: &Budget) -> Result<Automaton, Limit> {
         Marks::values(self.grammar(true, budget)?, budget).domain(false, budget)?.unmarked(budget)
     }
-
-    pub(super) fn attributes(&self) -> impl Iterator<Item = &Attribute> {
-        self.dtd.elements().iter().flat_map(|element| &element.attributes)
-    }
-
-    /// What a yes about this schema does not cover, each as a phrase.
-    pub fn uncovered(&self) -> Vec<String> {
-        let has = |kinds: &[Values]| self.attributes().any(|it| kinds.contains(&it.values));
-        let all = [
-            (
-                has(&[Values::Id, Values::IdRef, Values::IdRefs]),
-                "whether IDs are unique and references find them",
-            ),
-            (
-                has(&[Values::Entity, Values::Entities]),
-                "unparsed entities that a document declares itself",
-            ),
-        ];
-        all.into_iter().filter(|it| it.0).map(|it| it.1.into()).collect()
-    }
 }
 
 /// The documents so far, and how many are wanted.
 struct Samples(Vec<Document>, usize);
 
 impl Judge for Samples {
-    fn judge(&mut self, document: &Document) -> Result<Use, Limit> {
+    fn judge(&mut self, document: &Document, _: Purpose) -> Result<Use, Limit> {
         self.0.push(document.clone());
         Ok(if self.0.len() < self.1 { Use::Something } else { Use::Enough })
     }

@@ -4,17 +4,17 @@
 //! those found so far are excused and the preimage is taken again.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::ControlFlow;
 
 use treeshape_decide::inverse::{Part, Preimage};
 use treeshape_tree::{Budget, Limit};
 
 use super::answers::{Findings, Unknown, Witness};
-use super::candidates::{Candidates, Judge, Use};
-use super::refine::{Inquiry, MOST_PLACES, refine};
+use super::candidates::{Candidates, Judge, Purpose, Use};
+use super::refine::{Inquiry, MOST_PLACES, Progress, refine};
+use super::replay::{Replay, replay, unreadable};
 use crate::document::{Document, NodeId};
 use crate::dtd::{Broken, Dtd, Fault};
-use crate::error::{Error, Place};
+use crate::error::Place;
 use crate::model::compile::Question;
 use crate::model::cover::Order;
 use crate::model::faults::{Faults, Range};
@@ -22,7 +22,7 @@ use crate::model::grammar::Reading;
 use crate::model::output::ValueTypes;
 use crate::model::transducer::Model;
 use crate::xslt::Stylesheet;
-use crate::xslt::run::{RECURSION, Run, run};
+use crate::xslt::run::Run;
 
 /// The transitions of a preimage that are explored before its trees are tried, again and again.
 const INSTALMENTS: [usize; 4] = [20_000, 100_000, 400_000, 1_600_000];
@@ -37,10 +37,10 @@ pub(super) fn faults(
     budget: &Budget,
 ) -> Findings {
     let _span = tracing::info_span!("typecheck").entered();
-    let value_types = &ValueTypes::new(range.0);
+    let value_types = &ValueTypes::new(range.0, domain);
     let found = BTreeMap::new();
     let mut validator =
-        Validator { stylesheet: domain.reader, range, value_types, wants_all, found, budget };
+        Validator { stylesheet: domain.stylesheet(), range, value_types, wants_all, found, budget };
     let unknown = refine(Question { domain, value_types }, &mut validator, budget).err();
     Findings { witnesses: validator.found.into_values().collect(), unknown }
 }
@@ -60,6 +60,7 @@ pub(super) fn search(
         |state, symbol| faults.transitions(state, symbol),
         budget,
     )?;
+    candidates.hazards.clone_from(faults.hazards());
     candidates.is_failing = true;
     // Once one fault is known, others are worth looking for everywhere.
     let mut instalments = INSTALMENTS[if excused.is_empty() { 0 } else { 2 }..].iter().peekable();
@@ -95,28 +96,14 @@ pub(super) fn anywhere(
     candidates: &mut Candidates<'_>,
     judge: &mut dyn Judge,
 ) -> Result<Use, Limit> {
+    if !candidates.budget.takes_shortcuts() {
+        return Ok(Use::Nothing);
+    }
     let inputs = (&model.domain.automaton, &model.domain);
     candidates.is_failing = false;
     match candidates.small(inputs, Order::EachSymbol, 5 * PATIENCE, judge)? {
         None | Some(Use::Nothing) => candidates.random(inputs, judge),
         Some(worth) => Ok(worth),
-    }
-}
-
-/// A run that has an output, or the error with which it stops. Too deep a recursion is one too,
-/// unless it `is_limit`.
-pub(super) fn transformed(
-    stylesheet: &Stylesheet,
-    document: &Document,
-    is_limit: bool,
-    budget: &Budget,
-) -> Result<Result<(Document, Run), Error>, Limit> {
-    match run(stylesheet, document, budget) {
-        Ok(run) => Ok(run.output.clone().map(|output| (output, run))),
-        Err(limit @ Limit::Size { what: RECURSION, .. }) if !is_limit => {
-            Ok(Err(Error::new(None, limit.to_string())))
-        }
-        Err(limit) => Err(limit),
     }
 }
 
@@ -134,8 +121,9 @@ impl Inquiry for Validator<'_> {
         &mut self,
         model: &Model,
         candidates: &mut Candidates<'_>,
-    ) -> Result<ControlFlow<()>, Unknown> {
-        let range = Range { schema: Some(self.range), value_types: self.value_types };
+    ) -> Result<Progress, Unknown> {
+        let file = self.stylesheet.and_then(Stylesheet::judged_file);
+        let range = Range { schema: Some(self.range), value_types: self.value_types, file };
         loop {
             match search(model, range, &self.found.keys().cloned().collect(), candidates, self)? {
                 None if model.slack.hides_faults && self.found.keys().any(ends_a_check) => {
@@ -144,8 +132,9 @@ impl Inquiry for Validator<'_> {
                     let places = model.slack.places.iter().take(MOST_PLACES).cloned().collect();
                     return Err(Unknown::Undecided { reason, candidate: None, places });
                 }
-                None | Some(Use::Enough) => return Ok(ControlFlow::Break(())),
-                Some(Use::Nothing) => return Ok(ControlFlow::Continue(())),
+                None => return Ok(Progress::Proved),
+                Some(Use::Enough) => return Ok(Progress::Refuted),
+                Some(Use::Nothing) => return Ok(Progress::Open),
                 Some(Use::Something) => {}
             }
         }
@@ -158,46 +147,140 @@ fn ends_a_check(rule: &Broken) -> bool {
         || matches!(rule, Broken::Child { child, .. } if child == "#text")
 }
 
-impl Judge for Validator<'_> {
-    fn judge(&mut self, document: &Document) -> Result<Use, Limit> {
+/// A broken rule, with the templates that were at work there.
+struct Finding {
+    fault: Fault,
+    templates: Vec<Place>,
+}
+
+impl From<Fault> for Finding {
+    fn from(fault: Fault) -> Self {
+        Self { fault, templates: Vec::new() }
+    }
+}
+
+impl Validator<'_> {
+    /// What the range's validator says of a document itself, but for IDs.
+    fn faults_of_input(&self, document: &Document) -> Vec<Finding> {
         let (dtd, root) = self.range;
+        let faults = dtd.validate(document, Some(root)).into_iter();
+        let faults = faults.filter(|it| !matches!(it.rule, Broken::Id { .. }));
+        faults.map(|it| Fault { place: None, ..it }.into()).collect()
+    }
+
+    /// The faults of a result tree, and then those of its file.
+    fn faults_of_output(
+        &self,
+        stylesheet: &Stylesheet,
+        output: &Document,
+        run: &Run,
+    ) -> Vec<Finding> {
+        let (dtd, root) = self.range;
+        let finding = |(node, fault)| Finding { fault, templates: run.templates_of(node) };
+        let mut findings: Vec<_> = dtd.faults(output, root).into_iter().map(finding).collect();
+        let has_root = findings.iter().all(|it| it.fault.rule != Broken::Root);
+        if !has_root || !self.wants_all && !findings.is_empty() {
+            return findings;
+        }
+        match stylesheet.serialization().read_back(output) {
+            None => {}
+            Some(Err(error)) => findings.push(unreadable(stylesheet, output, &error).into()),
+            Some(Ok(file)) => {
+                // A place would be one in a file that the user has not got.
+                let faults = dtd.faults(&file, root).into_iter();
+                findings.extend(faults.map(|(_, it)| Fault { place: None, ..it }.into()));
+            }
+        }
+        findings
+    }
+}
+
+impl Judge for Validator<'_> {
+    fn judge(&mut self, document: &Document, purpose: Purpose) -> Result<Use, Limit> {
         // Each endless run is slow, so the second one ends the search for all faults.
         let has_failed = self.found.keys().any(|rule| matches!(rule, Broken::Failure { .. }));
-        let transform = |stylesheet| transformed(stylesheet, document, has_failed, self.budget);
-        let (output, faults): (_, Vec<(Fault, Vec<Place>)>) =
-            match self.stylesheet.map(transform).transpose()? {
-                None => (
-                    None,
-                    dtd.faults(document, root)
-                        .into_iter()
-                        .map(|it| (Fault { place: None, ..it.1 }, Vec::new()))
-                        .collect(),
-                ),
-                Some(Ok((output, run))) => {
-                    let faults = dtd
-                        .faults(&output, root)
-                        .into_iter()
-                        .map(|(node, fault)| (fault, run.templates_of(node)))
-                        .collect();
-                    (Some(output), faults)
+        let (output, mut findings) = match self.stylesheet {
+            None => (None, self.faults_of_input(document)),
+            Some(stylesheet) => {
+                match replay(stylesheet, document, purpose, has_failed, self.budget)? {
+                    Replay::Uncovered => return Ok(Use::Nothing),
+                    // A complete list of faults says nothing about other ways to fail.
+                    Replay::Failed(_) if has_failed && purpose == Purpose::CrossExamination => {
+                        return Ok(Use::Nothing);
+                    }
+                    Replay::Failed(error) => {
+                        let rule = Broken::Failure { message: error.message().into() };
+                        let fault = Fault::new(rule, document.path(NodeId::ROOT));
+                        (None, vec![Fault { place: error.place().cloned(), ..fault }.into()])
+                    }
+                    Replay::Written(output, run) => {
+                        let findings = self.faults_of_output(stylesheet, &output, &run);
+                        (Some(output), findings)
+                    }
                 }
-                Some(Err(error)) => {
-                    let fault = Fault::new(
-                        Broken::Failure { message: error.message().into() },
-                        document.path(NodeId::ROOT),
-                    );
-                    (None, vec![(Fault { place: error.place().cloned(), ..fault }, Vec::new())])
-                }
-            };
+            }
+        };
+        if !self.wants_all {
+            findings.truncate(1);
+        }
         let mut worth = Use::Nothing;
-        for (fault, templates) in
-            faults.into_iter().take(if self.wants_all { usize::MAX } else { 1 })
-        {
+        for Finding { fault, templates } in findings {
             self.found.entry(fault.rule.clone()).or_insert_with(|| {
                 worth = if self.wants_all { Use::Something } else { Use::Enough };
-                Witness { document: document.clone(), output: output.clone(), fault, templates }
+                let document = document.clone();
+                let bug_report = purpose.bug_report();
+                Witness { document, output: output.clone(), fault, templates, bug_report }
             });
         }
         Ok(worth)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::grammar::Reader;
+
+    /// Proves the identity right, and cross-examines another stylesheet in its stead.
+    fn witness_against_wrong_model(top: &str) -> Option<Witness> {
+        let stylesheet = |top: &str| {
+            let text = format!(
+                "<xsl:stylesheet version='1.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>\
+                 <xsl:template match='@*|node()'><xsl:copy><xsl:apply-templates select='@*|node()'/>\
+                 </xsl:copy></xsl:template>{top}</xsl:stylesheet>"
+            );
+            Stylesheet::parse(&text).unwrap()
+        };
+        let dtd = "<!ELEMENT r (a | b)*> <!ELEMENT a (#PCDATA | b)*> <!ELEMENT b EMPTY>\
+                   <!ATTLIST b k (x | y | z) #IMPLIED n NMTOKEN #IMPLIED>";
+        let dtd = &Dtd::parse(dtd).unwrap();
+        let [modelled, real] = ["", top].map(stylesheet);
+        let domain = Reading { dtd, root: "r", reader: Reader::Stylesheet(&modelled) };
+        let value_types = &ValueTypes::new(dtd, domain);
+        let budget = &Budget::default().without_shortcuts();
+        let mut validator = Validator {
+            stylesheet: Some(&real),
+            range: (dtd, "r"),
+            value_types,
+            wants_all: false,
+            found: BTreeMap::new(),
+            budget,
+        };
+        refine(Question { domain, value_types }, &mut validator, budget).unwrap();
+        validator.found.into_values().next()
+    }
+
+    #[test]
+    fn a_wrong_proof_gives_a_no_and_asks_for_a_report() {
+        assert!(witness_against_wrong_model("").is_none());
+        for top in [
+            "<xsl:template match='a/b'><a/></xsl:template>",
+            "<xsl:template match='@k[. = \"z\"]'><xsl:attribute name='k'/></xsl:template>",
+            "<xsl:template match='@n'><xsl:attribute name='n'><xsl:value-of select='. * 1'/></xsl:attribute></xsl:template>",
+            "<xsl:template match='@k'><xsl:copy/><xsl:if test='name(../@*[1]) = \"n\"'>!</xsl:if></xsl:template>",
+        ] {
+            let witness = witness_against_wrong_model(top).expect(top);
+            assert!(witness.bug_report.unwrap().contains("please report"), "{top}");
+        }
     }
 }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::output::Serialization;
 use crate::document::names::is_qname;
 use crate::document::{Name, NodeKind, XML_NAMESPACE};
 use crate::error::Place;
@@ -28,8 +29,7 @@ pub(super) struct Parts {
     pub(super) keys: Vec<Key>,
     /// The tests of `strip-space` (true) and `preserve-space`, best first.
     pub(super) spaces: Vec<(NodeTest, bool)>,
-    /// The attributes of `xsl:output` that count.
-    pub(super) output: Vec<Setting>,
+    pub(super) serialization: Serialization,
     /// By name; the default one has the empty name.
     pub(super) decimal_formats: FxHashMap<Arc<str>, DecimalFormat>,
 }
@@ -47,10 +47,9 @@ pub(super) struct Mode {
 
 /// One attribute of `xsl:output`.
 #[derive(Clone, Debug)]
-pub(super) struct Setting {
-    pub(super) name: Box<str>,
-    pub(super) value: Box<str>,
-    pub(super) place: Place,
+pub(crate) struct Setting {
+    pub(crate) value: Box<str>,
+    pub(crate) place: Place,
 }
 
 impl Stylesheet {

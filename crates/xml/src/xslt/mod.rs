@@ -14,7 +14,7 @@
 //! local variables, and an `xsl:comment` without content writes nothing.
 
 pub(crate) mod ast;
-mod output;
+pub(crate) mod output;
 mod read;
 pub(crate) mod run;
 pub(crate) mod survey;

@@ -11,7 +11,7 @@ use treeshape_tree::raw::{Components, Lists, Set, to_u32};
 use super::ast::{
     Binding, Computed, Instruction, Numbering, Op, Sort, Stylesheet, Template, Variable,
 };
-use crate::xpath::ast::{Axis, Expr, Start};
+use crate::xpath::ast::{Axis, Expr, NodeTest, Start};
 
 /// The expressions and bodies that stand directly in an instruction or a declaration.
 #[derive(Default)]
@@ -161,6 +161,17 @@ impl Stylesheet {
             _ => None,
         };
         self.contents().all_expressions().into_iter().filter_map(literal).sorted().dedup().collect()
+    }
+
+    /// The node tests of its paths, its patterns and its declarations about white space.
+    pub(crate) fn node_tests(&self) -> Vec<&NodeTest> {
+        let mut tests = self.0.spaces.iter().map(|(test, _)| test).collect_vec();
+        for expr in self.contents().all_expressions() {
+            if let Expr::Path(_, steps) = expr {
+                tests.extend(steps.iter().map(|step| &step.test));
+            }
+        }
+        tests
     }
 
     /// Whether a template may be run again without having gone down or to the right.

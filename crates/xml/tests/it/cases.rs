@@ -45,15 +45,20 @@ fn stylesheet<'a>(case: &str, own: impl Iterator<Item = &'a str>) -> String {
 }
 
 fn trial(case: &str, folder: &Path) -> Trial {
+    let shared: String = lines(case, "both").collect();
     for (name, text) in [
         ("main.xsl", stylesheet(case, case.lines())),
         ("other.xsl", stylesheet(case, lines(case, "other"))),
-        ("domain.dtd", dtd(lines(case, "domain"))),
-        ("range.dtd", dtd(lines(case, "domain").chain(lines(case, "range")))),
+        ("domain.dtd", dtd(lines(case, "domain")) + &shared),
+        ("range.dtd", dtd(lines(case, "domain").chain(lines(case, "range"))) + &shared),
     ] {
         fs::write(folder.join(name), text).unwrap();
     }
     Trial::in_folder(folder).unwrap_or_else(|error| panic!("{error}: {case}"))
+}
+
+fn both_ways(budget: Budget) -> [Budget; 2] {
+    [budget.clone(), budget.without_shortcuts()]
 }
 
 #[test]
@@ -64,14 +69,20 @@ fn each_case_has_its_answers() {
     for case in text.split("\n== ").skip(1) {
         let (title, case) = case.split_once('\n').unwrap();
         let trial = trial(case, folder.path());
-        let asked = [("typecheck", Question::Typecheck), ("check", Question::Check)];
+        let asked = [
+            ("typecheck", Question::Typecheck),
+            ("check", Question::Check),
+            ("includes", Question::Includes),
+        ];
         assert!(asked.iter().any(|(word, _)| lines(case, word).count() == 1), "{title}");
         for (word, question) in asked {
             let Some(expected) = lines(case, word).next() else { continue };
-            let answer = trial.ask(question, &Budget::default());
-            let is_expected = expected.split('|').any(|verdict| verdict == answer.verdict());
-            if !is_expected || trial.judge(question, &answer, &[]).is_err() {
-                problems.push(format!("{title}: {word}: expected {expected}, got {answer:?}"));
+            for budget in both_ways(Budget::default()) {
+                let answer = trial.ask(question, &budget);
+                let is_expected = expected.split('|').any(|verdict| verdict == answer.verdict());
+                if !is_expected || trial.judge(question, &answer, &[]).is_err() {
+                    problems.push(format!("{title}: {word}: expected {expected}, got {answer:?}"));
+                }
             }
         }
     }
@@ -84,15 +95,18 @@ fn random_answers_agree_with_the_interpreter() {
     for seed in 0..40 {
         let case = Case::write(seed, folder.path()).unwrap();
         let trial = Trial::in_folder(folder.path()).unwrap();
-        for question in QUESTIONS {
+        for (question, takes_shortcuts) in itertools::iproduct!(QUESTIONS, [true, false]) {
             // A few questions are hard. Those that are cut short must not be answered wrongly.
-            let answer = trial.ask(question, &Budget::default().with_time(Duration::from_secs(2)));
+            let budget = Budget::default().with_time(Duration::from_secs(2));
+            let budget = if takes_shortcuts { budget } else { budget.without_shortcuts() };
+            let answer = trial.ask(question, &budget);
             assert_eq!(trial.judge(question, &answer, &case.documents), Ok(()), "seed {seed}");
-            assert!(answer.needless_unknown(case.is_exact).is_none(), "seed {seed}: {answer:?}");
-            *verdicts.entry((question, answer.verdict())).or_insert(0) += 1;
+            let is_decided = case.is_exact && takes_shortcuts;
+            assert!(answer.needless_unknown(is_decided).is_none(), "seed {seed}: {answer:?}");
+            *verdicts.entry((question, takes_shortcuts, answer.verdict())).or_insert(0) += 1;
         }
     }
-    for key in QUESTIONS.into_iter().flat_map(|question| [(question, "yes"), (question, "no")]) {
+    for key in itertools::iproduct!(QUESTIONS, [true, false], ["yes", "no"]) {
         assert!(verdicts.get(&key).is_some_and(|&count| count >= 3), "{verdicts:?}");
     }
 }

@@ -100,7 +100,7 @@ fn wrong_and_unsupported_instructions_are_named() {
 #[test]
 fn wrong_and_unsupported_declarations_are_named() {
     let table = "
-        <xsl:output method='html'/> => the output method `html` is not supported
+        <xsl:output version='1.1'/> => the output version `1.1` is not supported
         <xsl:output method='text'/> => the output method `text` is not supported
         <xsl:namespace-alias/> => `xsl:namespace-alias` is not supported
         <xsl:function/> => no element of XSLT 1.0

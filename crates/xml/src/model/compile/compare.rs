@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::compiler::{Compiler, Outcome};
 use super::expression::binary;
-use super::value::{Context, Counter, Focus, Selection, Test, Value};
+use super::value::{Context, Counter, Rank, Selection, Test, Value};
 use crate::model::logic::{Direction, Facet, Property, Walk};
 use crate::model::string_test::{StringTest, constant};
 use crate::xpath::ast::{Comparison, Expr, Type};
@@ -35,6 +35,7 @@ impl Compiler<'_> {
             }
             _ if has_boolean => Test::UNDECIDED,
             _ if weight(left) < weight(right) => self.compare(how.mirrored(), right, left, at)?,
+            // In one and the same selection, `last() - position()` nodes come after this one.
             (
                 Value::Count(Counter::Others(one), last),
                 Value::Count(Counter::Before(other), position),
@@ -61,6 +62,7 @@ impl Compiler<'_> {
         })
     }
 
+    /// XPath 1.0, 3.4: a comparison with a node-set holds of some node, so never of an empty one.
     fn if_both_exist(&mut self, one: &Value, other: &Value) -> Test {
         let all = [self.truth_of(one), self.truth_of(other), Test::UNDECIDED];
         Test::all(&all, &mut self.logic.terms)
@@ -94,7 +96,7 @@ impl Compiler<'_> {
                 let passes = test.on(&far.text).map(|it| it != is_negated);
                 Test::all(&[far.exists.into(), passes.into()], &mut self.logic.terms)
             }
-            _ => Test::UNDECIDED,
+            _ => unreachable!("only a node-set is compared node by node"),
         }
     }
 
@@ -136,8 +138,8 @@ impl Compiler<'_> {
         match counter {
             _ if count == 0 => Some(true).into(),
             _ if count > MOST_COUNTED => Test::UNDECIDED,
-            Counter::Before(focus) => self.beside(focus, 0, count),
-            Counter::After(focus) => self.beside(focus, 1, count),
+            Counter::Before(focus) => self.beside(focus.rank, 0, count),
+            Counter::After(focus) => self.beside(focus.rank, 1, count),
             Counter::Others(focus) => {
                 let ways = (0..=count).map(|before| {
                     let after = self.at_least(Counter::After(focus), count - before);
@@ -160,26 +162,27 @@ impl Compiler<'_> {
         }
         let mut picks = vec![Walk::NOWHERE; count + 1];
         picks[count - 1] = Walk::HERE;
+        // Where nodes cannot be counted, there are surely enough never, and maybe if there is one.
         let surely = terms.in_order(nodes.surely, false, &picks).unwrap_or(Walk::NOWHERE);
         let maybe = terms.in_order(nodes.maybe, false, &picks).unwrap_or(nodes.maybe);
         Selection { surely, maybe, ..nodes }.exists(terms)
     }
 
     /// Whether so many nodes were selected before this one (side 0) or after it (side 1).
-    fn beside(&mut self, focus: Focus, side: usize, count: u32) -> Test {
-        match focus {
-            Focus::Unknown => Test::UNDECIDED,
-            Focus::Siblings(filter) => filter.map(|filter: Property| {
+    fn beside(&mut self, rank: Rank, side: usize, count: u32) -> Test {
+        match rank {
+            Rank::Unknown => Test::UNDECIDED,
+            Rank::Siblings(filter) => filter.map(|filter: Property| {
                 let (terms, direction) =
                     (&mut self.logic.terms, [Direction::Previous, Direction::Next][side]);
                 let siblings = terms.across(direction, direction, Walk::HERE);
                 let siblings = terms.filtered(siblings, filter);
                 terms.at_least(siblings, count as usize)
             }),
-            Focus::Counted { seen, caps, .. } if count <= seen[side] || seen[side] < caps[side] => {
+            Rank::Counted { seen, caps, .. } if count <= seen[side] || seen[side] < caps[side] => {
                 Some(count <= seen[side]).into()
             }
-            Focus::Counted { demand, .. } => {
+            Rank::Counted { demand, .. } => {
                 self.demands[demand][side] = self.demands[demand][side].max(count);
                 Test::UNDECIDED
             }

@@ -8,7 +8,7 @@ use treeshape_tree::Limit;
 use treeshape_tree::raw::{Interner, Map, Node, Set};
 
 use super::pieces::Pieces;
-use super::task::{Action, Site, Task};
+use super::task::{Action, Defining, Site, Task};
 use super::value::{Test, Value, Variables};
 use crate::document::Name;
 use crate::error::Place;
@@ -89,16 +89,32 @@ pub(super) struct Attempt {
     /// How many templates have been run, and how many calls made.
     pub(super) templates: usize,
     pub(super) calls: usize,
+    /// How many selections have had a job done at this node.
+    pub(super) selections: usize,
     /// Sequences that were computed but are not written, and still have to join the rule.
     pub(super) asides: Vec<Node>,
     pub(super) globals: Map<Arc<str>, Value>,
+    /// The globals that are being computed, as far as they may be circular.
+    pub(super) defining: Defining,
     pub(super) place: Option<Place>,
 }
 
 impl Attempt {
     pub(super) fn new(node: NodeType, case: Case, known: Formula) -> Self {
-        let (open_choices, running, templates, calls, asides, globals, place) = Default::default();
-        Self { node, case, known, open_choices, running, templates, calls, asides, globals, place }
+        Self {
+            node,
+            case,
+            known,
+            open_choices: 0,
+            running: Vec::new(),
+            templates: 0,
+            calls: 0,
+            selections: 0,
+            asides: Vec::new(),
+            globals: Map::default(),
+            defining: Defining::new(),
+            place: None,
+        }
     }
 }
 
@@ -126,7 +142,7 @@ pub(super) struct Compiler<'a> {
     /// The values with which each action has been sent to other nodes.
     pub(super) sent: Map<Action<'a>, Set<Variables>>,
     pub(super) needs: Needs<'a>,
-    /// How far positions were asked for; see [`Focus::Counted`](super::value::Focus::Counted).
+    /// How far positions were asked for; see [`Rank::Counted`](super::value::Rank::Counted).
     pub(super) demands: Vec<[u32; 2]>,
     pub(super) demand_of: Map<Action<'a>, usize>,
     pub(super) slack: Slack,
@@ -163,7 +179,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn stylesheet(&self) -> Result<&'a Stylesheet, Limit> {
-        self.question.domain.reader.ok_or_else(|| Limit::internal("a copy runs a template"))
+        self.question.domain.stylesheet().ok_or_else(|| Limit::internal("a copy runs a template"))
     }
 
     /// How far the nodes before and after those of an action are counted.

@@ -1,11 +1,14 @@
 //! Nodes that cannot be reached by going forward.
 //!
 //! They are looked for in other documents, which the node that needs them has as an extra child. The
-//! document itself may be each of those, so the real nodes are among the ones that can be picked.
+//! document itself may be each of those, so the real nodes are among the ones that can be picked. A
+//! copy of the document answers every test as the document does, and each node of a sequence is picked
+//! in a copy of its own, so any order and any repetition is among the runs.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
+use treeshape_tree::Limit;
 use treeshape_tree::raw::Node;
 
 use super::compiler::{Compiler, Outcome};
@@ -44,7 +47,7 @@ impl<'a> Compiler<'a> {
         let is_single = self.knows(many)? == Some(false);
         let mut far = Far { exists, is_single, ..self.reached(nodes.maybe) };
         if let Some((anchor, down)) = origin {
-            let further = self.further(&Far { exists: exists.filter(|&it| it), ..anchor }, down);
+            let further = self.further(&Far { exists: exists.filter(|&it| it), ..anchor }, down)?;
             far = Far { is_single: is_single || further.is_single, origin: further.origin, ..far };
         }
         if exists == Some(true) && far.is_single {
@@ -97,9 +100,9 @@ impl<'a> Compiler<'a> {
     }
 
     /// The nodes that a path selects from far ones.
-    pub(super) fn further(&mut self, far: &Far, path: Selection) -> Far {
+    pub(super) fn further(&mut self, far: &Far, path: Selection) -> Outcome<Far> {
         if path.exact() == Some(Walk::HERE) {
-            return far.clone();
+            return Ok(far.clone());
         }
         let (types, filter) =
             (self.logic.targets(&far.types, path.maybe), self.logic.ending(far.filter, path.maybe));
@@ -107,30 +110,35 @@ impl<'a> Compiler<'a> {
             self.far(types, filter),
             path.exists(&mut self.logic.terms).negated(&mut self.logic.terms),
         );
-        let never = |this: &mut Self, property: Property| {
-            let property = this.logic.terms.all([far.filter, property]);
-            far.types.iter().all(|&node| {
-                let formula = this.logic.unfold(property, node);
-                this.possible.node(&mut this.logic, formula, node) == Ok(false)
-            })
-        };
         let many = self.at_least(Counter::Nodes(path), 2);
-        let exists = far.exists.filter(|&exists| !exists || never(self, lacks.maybe));
-        let is_single = far.is_single && never(self, many.maybe);
+        let exists = match far.exists {
+            Some(true) => self.never_has(far, lacks.maybe)?.then_some(true),
+            other => other,
+        };
+        let is_single = far.is_single && self.never_has(far, many.maybe)?;
         let origin = match far.origin.as_deref() {
             _ if !self.logic.terms.is_forward(path.maybe) => None,
             Some((anchor, down)) => Some((anchor.clone(), down.then(path, &mut self.logic.terms))),
             None => far.is_single.then(|| (far.clone(), path)),
         };
-        Far {
-            exists: exists.or(further.exists),
-            is_single,
-            origin: origin.map(Arc::new),
-            ..further
-        }
+        let exists = exists.or(further.exists);
+        Ok(Far { exists, is_single, origin: origin.map(Arc::new), ..further })
     }
 
-    /// The nodes that `id` or `key` may give.
+    /// Whether no node that fits some far ones has a property, in any valid document.
+    fn never_has(&mut self, far: &Far, property: Property) -> Outcome<bool> {
+        let property = self.logic.terms.all([far.filter, property]);
+        for &node in far.types.iter() {
+            let formula = self.logic.unfold(property, node);
+            if self.possible.node(&mut self.logic, formula, node)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The nodes that `id` or `key` may give. XSLT 1.0, 12.2: a key gives only nodes that match one of
+    /// its patterns. Any element may have an ID, whichever DTD the parser reads.
     pub(super) fn looked_up(&mut self, function: Function, operands: &[Value]) -> Outcome<Far> {
         let mut filters = Vec::new();
         for key in self.stylesheet()?.keys() {
@@ -154,8 +162,9 @@ impl<'a> Compiler<'a> {
         self.far(types.collect(), filter)
     }
 
-    /// A value that was taken for a node-set and is none, which is an error.
-    pub(super) fn no_nodes(&mut self) -> Outcome<Value> {
+    /// The value of an expression that is an error, such as a path from what is no node-set. The model
+    /// fails even where a processor would not get to evaluate it, which only adds runs that fail.
+    pub(super) fn failed(&mut self) -> Outcome<Value> {
         let end = self.pieces.end();
         self.at.asides.push(self.pieces.write(Output::Failure, &[end]));
         Ok(Value::Nodes(Walk::NOWHERE.into()))
@@ -167,7 +176,7 @@ impl<'a> Compiler<'a> {
             filters.push(match operand {
                 Value::Far(far) => far.filter,
                 Value::Nodes(nodes) => self.logic.ending(Property::TRUE, nodes.maybe),
-                _ => return self.no_nodes(),
+                _ => return self.failed(),
             });
             exists.push(self.truth_of(operand));
         }
@@ -211,10 +220,9 @@ impl<'a> Compiler<'a> {
     /// Does a job for each of some far nodes. If they have an origin, only that node is picked, so
     /// that their order and number are the schema's.
     pub(super) fn visit_far(&mut self, far: &Far, job: Job<'a>, rest: Node) -> Outcome<Node> {
-        let position = Some([0; 2]);
         let Some((anchor, down)) = far.origin.as_deref().filter(|_| far.exists != Some(false))
         else {
-            return self.picked(far, Visit { nodes: [Walk::HERE; 2], position, job }, rest);
+            return self.picked(far, Visit::new(Walk::HERE.into(), job), rest);
         };
         let many = if far.is_single {
             self.at_least(Counter::Nodes(*down), 2).surely
@@ -224,17 +232,18 @@ impl<'a> Compiler<'a> {
         let terms = &mut self.logic.terms;
         let known = [anchor.filter, terms.exists(down.maybe), terms.not(many)];
         let anchor = Far { exists: far.exists, filter: terms.all(known), ..anchor.clone() };
-        self.picked(&anchor, Visit { nodes: [down.surely, down.maybe], position, job }, rest)
+        self.picked(&anchor, Visit::new(*down, job), rest)
     }
 
-    /// Does a job at a node of the current type, and so ends a recursion that stays at one node.
+    /// Does a job at a node of the current type, and so ends a recursion that stays at one node. The
+    /// current node is among those, and its position is taken as unknown.
     pub(super) fn visit_like_this(&mut self, job: Job<'a>, rest: Node) -> Outcome<Node> {
         let far = Far {
             exists: Some(true),
             is_single: true,
             ..self.far([self.at.node].into(), Property::TRUE)
         };
-        self.picked(&far, Visit { nodes: [Walk::HERE; 2], position: None, job }, rest)
+        self.picked(&far, Visit { position: None, ..Visit::new(Walk::HERE.into(), job) }, rest)
     }
 
     fn picked(&mut self, far: &Far, visit: Visit<'a>, rest: Node) -> Outcome<Node> {
@@ -258,17 +267,18 @@ impl<'a> Compiler<'a> {
                 ));
             }
         }
-        Ok(sequences
-            .into_iter()
-            .reduce(|one, other| self.pieces.either(one, other))
-            .unwrap_or(rest))
+        let any = sequences.into_iter().reduce(|one, other| self.pieces.either(one, other));
+        Ok(any.expect("there is at least one call"))
     }
 
     /// The ways to go on with a [`Task::Repeat`] at the root of a document.
     pub(super) fn repeat(&mut self, pick: &Pick<'a>, rest: Node) -> Outcome<Vec<Node>> {
         let (caps, fragments) =
             (self.caps(pick.visit.job.action), self.sendable(&pick.visit.job)?.1);
-        let ([before, after], mut ways) = (pick.visit.position.unwrap_or_default(), Vec::new());
+        let position = pick.visit.position;
+        let [before, after] =
+            position.ok_or_else(|| Limit::internal("a repetition has no position"))?;
+        let mut ways = Vec::new();
         for next in
             [after.checked_sub(1)].into_iter().chain((after == caps[1]).then_some(Some(after)))
         {

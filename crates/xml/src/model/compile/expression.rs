@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use treeshape_tree::Limit;
 
 use super::compiler::{Compiler, Outcome};
+use super::magnitude::{Magnitude, bound_of};
 use super::value::{Context, Counter, Derived, Focus, Selection, Test, Value};
 use crate::model::logic::{Facet, Walk, grow};
 use crate::model::string_test::{StringTest, constant, evaluate};
@@ -18,6 +20,7 @@ const MOST_OPERATIONS: usize = 24;
 impl<'a> Compiler<'a> {
     pub(super) fn value(&mut self, expr: &'a Expr, at: Context<'_>) -> Outcome<Value> {
         self.logic.formulas.check()?;
+        // A predicate is about another node, so it gets only what holds of the value at every node.
         if at.predicate.is_some() && starts_outside(expr) {
             let value = self.value(expr, at.scope.into())?;
             return self.detached(&value);
@@ -56,7 +59,7 @@ impl<'a> Compiler<'a> {
             Value::Count(counter, offset) => {
                 self.compare_count(*counter, Comparison::NotEqual, f64::from(-offset))
             }
-            Value::Number => Test::UNDECIDED,
+            Value::Number(_) => Test::UNDECIDED,
             Value::Text(strings) => StringTest::Among(Strings::nonempty()).on(strings).into(),
             Value::Joined(parts) => {
                 let tests = parts.iter().map(|part| self.truth_of(part)).collect_vec();
@@ -85,6 +88,7 @@ impl<'a> Compiler<'a> {
         let differs = passes.negated_if(passes_without, terms);
         let first_differs = match nodes.first(terms) {
             Some(first) => Selection::from(first).filtered(differs, terms).exists(terms),
+            // Whichever node is first, it differs if all do, and only if one does.
             None => {
                 let same = differs.negated(terms);
                 let all_differ = nodes.filtered(same, terms).exists(terms).negated(terms);
@@ -123,12 +127,13 @@ impl<'a> Compiler<'a> {
                     }),
                 }
             }
-            _ => {
+            (Expr::Negate(_), _) => {
                 operands.push(Value::Known((-1.0).into()));
                 self.apply(operands, at, |all| {
                     binary(all, |l, r| Expr::Arithmetic(Operator::Multiply, l, r))
                 })
             }
+            _ => Err(Limit::internal("an expression is no operation on its operands").into()),
         }
     }
 
@@ -138,10 +143,10 @@ impl<'a> Compiler<'a> {
         operands: Vec<Value>,
         at: Context<'_>,
     ) -> Outcome<Value> {
-        let focus: Focus = at.predicate.unwrap_or(at.scope.focus);
+        let focus = at.predicate.map_or(at.scope.focus, Focus::in_predicate);
         Ok(match (function, &operands[..]) {
             (_, [other]) if function.takes_nodes() && other.result() != Type::Nodes => {
-                let none = self.no_nodes()?;
+                let none = self.failed()?;
                 self.function(function, vec![none], at)?
             }
             (Function::Position, _) => Value::Count(Counter::Before(focus), 1),
@@ -151,7 +156,7 @@ impl<'a> Compiler<'a> {
                 Some(exists) if far.is_single || !exists => {
                     Value::Known(f64::from(u8::from(exists)).into())
                 }
-                _ => Value::Number,
+                _ => Value::Number(Magnitude::COUNT),
             },
             (Function::Current, _) => Value::Nodes(at.scope.origin.into()),
             (Function::Id | Function::Key, _) => Value::Far(self.looked_up(function, &operands)?),
@@ -162,12 +167,14 @@ impl<'a> Compiler<'a> {
                 self.truth_of(one).negated_if(function == Function::Not, &mut self.logic.terms),
             ),
             (Function::String | Function::Concat, _) => self.concatenation(operands, at)?,
+            // XSLT 1.0, 12.4: it is a name, or empty for no node. Nothing is said of which name.
             (Function::GenerateId, [nodes]) => {
                 let exists = self.truth_of(nodes);
                 let exists = if at.predicate.is_none() { self.decide(exists)? } else { None };
                 let none = Strings::listed((exists != Some(true)).then_some(""));
                 Value::Text(Strings::of_classes(&[Class::Name]).union(&none))
             }
+            // None of these can fail, and any value of its type holds the real one.
             (Function::Count | Function::Sum | Function::Lang | Function::FormatNumber, _) => {
                 self.doubt();
                 Value::unknown(function.result())
@@ -217,7 +224,8 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// The result of an operation on scalars, which `build` makes an expression of.
+    /// The result of an operation on scalars, which `build` makes an expression of. Unless they are
+    /// known or come from one string, it is any result that their sets of values allow.
     pub(super) fn apply(
         &mut self,
         operands: Vec<Value>,
@@ -251,6 +259,12 @@ impl<'a> Compiler<'a> {
                     _ => Value::among(super::text::results(&expr, &strings)),
                 }
             }
+            (_, Type::Number) => {
+                // In the expression, `.` stands for each operand that is not known.
+                let open = operands.iter().filter(|it| !matches!(it, Value::Known(_)));
+                let largest = open.map(Value::bound).fold(0.0, f64::max);
+                Value::Number(Magnitude::of_bound(bound_of(&expr, largest)))
+            }
             (_, result) => Value::unknown(result),
         };
         Ok(value)
@@ -265,7 +279,7 @@ impl<'a> Compiler<'a> {
         let mut subject = None;
         let exprs = operands.iter().map(|operand| as_expression(operand, &mut subject));
         let expr = build(exprs.collect::<Option<_>>()?);
-        let Some((nodes, facet)) = subject else { return evaluate(&expr, "").map(Value::Known) };
+        let Some((nodes, facet)) = subject else { return Some(Value::Known(evaluate(&expr, ""))) };
         let derived = Derived { nodes, facet, expr: Arc::new(expr) };
         match derived.expr.result() {
             _ if operations(&derived.expr) > MOST_OPERATIONS => None,
@@ -301,7 +315,8 @@ fn operations(expr: &Expr) -> usize {
 /// The expression for an operator, given its two operands.
 pub(super) fn binary(operands: Vec<Expr>, operator: impl Fn(Box<Expr>, Box<Expr>) -> Expr) -> Expr {
     let pair = operands.into_iter().map(Box::new).collect_tuple();
-    pair.map_or(Expr::CONTEXT, |(left, right)| operator(left, right))
+    let (left, right) = pair.expect("an operator is built from the two operands that it was given");
+    operator(left, right)
 }
 
 /// A counter plus or minus a small whole number.

@@ -1,6 +1,7 @@
 //! What instructions write. Each is given the sequence that follows it.
 
 use itertools::Itertools;
+use treeshape_tree::Limit;
 use treeshape_tree::raw::Node;
 
 use super::compiler::{Compiler, Outcome};
@@ -9,10 +10,10 @@ use super::task::{Action, Job, Site};
 use super::value::{Scope, Value};
 use crate::document::names::is_ncname;
 use crate::document::{Name, NodeKind};
-use crate::model::grammar::with_declarations;
 use crate::model::logic::{Facet, Walk, grow};
 use crate::model::output::Output;
 use crate::model::strings::{Class, Strings};
+use crate::model::tags::StartTag;
 use crate::xpath::ast::{Axis, Expr, Function, NodeTest, Type};
 use crate::xslt::ast::{Bindings, Branch, Computed, Instruction, Numbering, Op, Sort, Variable};
 
@@ -53,13 +54,14 @@ impl<'a> Compiler<'a> {
             Op::ValueOf(expr) => self.string(expr, scope).map(|value| self.text(value, rest)),
             Op::CopyOf(expr) => self.copy_of_value(expr, scope, rest),
             Op::Copy { sets, body } => self.copy(sets, body, scope, rest),
-            Op::Literal { name, namespaces, body } => self
-                .content(&[body], scope)
-                .map(|content| self.element(name, namespaces, content, rest)),
+            Op::Literal { name, namespaces, body } => {
+                let content = self.content(&[body], scope)?;
+                Ok(self.element(StartTag::new(name, namespaces), content, rest))
+            }
             Op::Element { name, body } => {
                 let content = self.content(&[body], scope)?;
                 self.named(name, false, scope, rest, |it, name| {
-                    Ok(it.element(name, &Vec::new(), content, rest))
+                    Ok(it.element(StartTag::new(name, &Bindings::new()), content, rest))
                 })
             }
             // libxslt passes over an attribute that has no element.
@@ -80,13 +82,12 @@ impl<'a> Compiler<'a> {
                 if self.at.asides.len() > asides && self.decide(exists)? == Some(false) {
                     self.at.asides.truncate(asides);
                 }
-                let job = Job { action: Action::Apply(mode.as_deref()), variables };
+                let job = Job::new(Action::Apply(mode.as_deref()), variables);
                 self.each_sorted(&nodes, sort, scope, job, rest)
             }
             Op::ForEach { select, sort, body } => {
                 let nodes = self.value(select, scope.into())?;
-                let job =
-                    Job { action: Action::Each(Site(body)), variables: self.needed(body, scope) };
+                let job = Job::new(Action::Each(Site(body)), self.needed(body, scope));
                 self.each_sorted(&nodes, sort, scope, job, rest)
             }
             Op::ApplyImports => self.apply_imports(scope, rest),
@@ -95,14 +96,15 @@ impl<'a> Compiler<'a> {
                 self.template(*template, &callee, rest)
             }
             Op::Choose { branches, otherwise } => self.choose(branches, otherwise, scope, rest),
-            Op::Number(numbering) => self.number(numbering, scope, rest),
+            Op::Number(numbering) => self.number(op, numbering, scope, rest),
             Op::Message { terminate: true, .. } => Ok(self.pieces.write(Output::Failure, &[rest])),
             Op::Message { body, .. } => self.text_in(body, scope).map(|_| rest),
             Op::Variable(_) => Ok(rest),
         }
     }
 
-    /// Any order is assumed, so of the keys it only matters whether they can fail.
+    /// Any order is assumed, so of the keys it only matters whether they can fail. That rests on the
+    /// types of variables and not on the node, so they are tried on the current one.
     fn each_sorted(
         &mut self,
         nodes: &Value,
@@ -124,8 +126,17 @@ impl<'a> Compiler<'a> {
         self.each(nodes, !sorts.is_empty(), job, rest)
     }
 
-    fn number(&mut self, numbering: &'a Numbering, scope: &Scope, rest: Node) -> Outcome<Node> {
-        numbering.value.as_ref().map(|it| self.value(it, scope.into())).transpose()?;
+    fn number(
+        &mut self,
+        op: &'a Op,
+        numbering: &Numbering,
+        scope: &Scope,
+        rest: Node,
+    ) -> Outcome<Node> {
+        // As with the keys of a sort, it only matters whether its expressions and patterns can fail.
+        for expr in op.contents().expressions {
+            self.value(expr, scope.into())?;
+        }
         let is_root = scope.origin != Walk::HERE || self.at.node == self.logic.grammar.root();
         Ok(self.text(numbered(numbering, is_root), rest))
     }
@@ -186,17 +197,14 @@ impl<'a> Compiler<'a> {
         Ok(content)
     }
 
-    fn element(&mut self, name: &Name, namespaces: &Bindings, content: Node, rest: Node) -> Node {
-        let own = (name.prefix.clone(), name.namespace.clone());
-        let mut bindings = with_declarations(namespaces, &vec![own.clone()]);
-        // An element without a namespace ends the default one.
-        bindings.extend(own.1.is_empty().then_some(own));
-        self.pieces.write(Output::Element(name.clone(), bindings), &[content, rest])
+    fn element(&mut self, tag: StartTag, content: Node, rest: Node) -> Node {
+        self.pieces.write(Output::Element(tag), &[content, rest])
     }
 
+    /// A value that is not surely of a type counts as not of it, which is the worse.
     fn attribute(&mut self, name: &Name, value: &Value, rest: Node) -> Outcome<Node> {
         let types = self.question.value_types.of(&name.to_string());
-        let fits = types.iter().map(|set| self.is_among(value, set)).try_collect()?;
+        let fits = types.iter().map(|it| self.is_among(value, &it.strings)).try_collect()?;
         Ok(self.pieces.write(Output::Attribute(name.clone(), fits), &[rest]))
     }
 
@@ -228,6 +236,7 @@ impl<'a> Compiler<'a> {
                 .map_or(Ok(failure), |name| write(self, &name))?;
             any = Some(any.map_or(one, |other| self.pieces.either(other, one)));
         }
+        // Without any name, no node is in this case.
         Ok(any.unwrap_or(failure))
     }
 
@@ -269,6 +278,7 @@ impl<'a> Compiler<'a> {
         scope: &Scope,
         rest: Node,
     ) -> Outcome<Node> {
+        // The name of a processing instruction of the input is a good target, whichever it is.
         let is_own = matches!(self.string(name, scope)?, Value::Derived(it) if it.facet != Facet::Text && *it.expr == Expr::CONTEXT);
         let targets = self.few_strings(name, scope)?;
         let is_target = |it: &str| is_ncname(it) && !it.eq_ignore_ascii_case("xml");
@@ -283,7 +293,7 @@ impl<'a> Compiler<'a> {
         match self.value(expr, scope.into())? {
             Value::Fragment(_, Some(nodes)) => Ok(self.pieces.plug(nodes, rest)),
             nodes @ (Value::Nodes(_) | Value::Far(_)) => {
-                self.each(&nodes, false, Job { action: Action::Copy, variables: Vec::new() }, rest)
+                self.each(&nodes, false, Job::copy(), rest)
             }
             other => {
                 let text = self.string_of(other, scope.into());
@@ -308,9 +318,12 @@ impl<'a> Compiler<'a> {
         });
         match (node.kind, &node.name) {
             (Some(NodeKind::Root), _) => self.body(body, scope, rest),
-            (Some(NodeKind::Element), Some(name)) => self
-                .content(&[sets, body], scope)
-                .map(|content| self.element(name, &node.declared, content, rest)),
+            (Some(NodeKind::Element), Some(name)) => {
+                let optional = node.namespaces.repeated.clone();
+                let tag = StartTag { optional, ..StartTag::new(name, &node.namespaces.declared) };
+                let content = self.content(&[sets, body], scope)?;
+                Ok(self.element(tag, content, rest))
+            }
             _ => self.copy_of(rest),
         }
     }
@@ -324,14 +337,15 @@ impl<'a> Compiler<'a> {
             (Some(NodeKind::Root), _) => self.copy_of_content(rest),
             (Some(NodeKind::Element), Some(name)) => {
                 let end = self.pieces.end();
-                self.copy_of_content(end)
-                    .map(|content| self.element(name, &node.scope, content, rest))
+                let content = self.copy_of_content(end)?;
+                // Below the top of a copy, those that the element does not declare are in scope anyway.
+                Ok(self.element(StartTag::new(name, &node.namespaces.scope), content, rest))
             }
             (Some(NodeKind::Attribute), Some(name)) => self.attribute(name, &value, rest),
             (Some(NodeKind::Text), _) => Ok(self.text(value, rest)),
             (Some(NodeKind::Comment), _) => Ok(self.pieces.write(Output::Comment, &[rest])),
             (Some(NodeKind::Instruction), _) => Ok(self.pieces.write(Output::Instruction, &[rest])),
-            _ => Ok(rest),
+            _ => Err(Limit::internal("what is copied is no node").into()),
         }
     }
 
@@ -342,11 +356,12 @@ impl<'a> Compiler<'a> {
             terms.filtered(walk, test)
         });
         let nodes = Value::Nodes(terms.either(walks).into());
-        self.each(&nodes, false, Job { action: Action::Copy, variables: Vec::new() }, rest)
+        self.each(&nodes, false, Job::copy(), rest)
     }
 }
 
-/// What `xsl:number` may write.
+/// What `xsl:number` may write. XSLT 1.0, 7.7.1: the format `1` gives digits, with dots between them,
+/// or nothing where no node is counted. The default counts the current node, unless that is the root.
 fn numbered(numbering: &Numbering, is_root: bool) -> Value {
     let is_decimal =
         matches!(&numbering.format, Expr::Literal(format) if matches!(&**format, "1" | "1.1"));

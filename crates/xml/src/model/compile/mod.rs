@@ -5,13 +5,19 @@
 //! get a rule, the state is run on a node of which only the type is known. When that needs the result
 //! of a test, the type is split into two [cases](super::cases), and each is run again. A test that
 //! cannot be decided becomes a choice, so every real run is among those of the model.
+//!
+//! Where a value is not followed, the model writes what is worst for validity: text for what may be
+//! text, a value of no type, a failure for what may fail. Each such place says why it holds all that can
+//! happen, and [`laws`](crate::laws) tests that against the interpreter.
 
 mod compare;
 mod compiler;
 mod decide;
 mod elsewhere;
 mod expression;
+mod globals;
 mod instructions;
+mod magnitude;
 mod paths;
 mod pieces;
 mod rules;

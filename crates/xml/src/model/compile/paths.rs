@@ -4,7 +4,7 @@ use itertools::Itertools;
 use treeshape_tree::Limit;
 
 use super::compiler::{Compiler, Outcome};
-use super::value::{Context, Counter, Far, Focus, Scope, Selection, Test, Value};
+use super::value::{Context, Counter, Far, Focus, Rank, Scope, Selection, Test, Value};
 use crate::document::NodeKind;
 use crate::model::logic::{Direction, Facet, Property, PropertyTerm, Terms, Walk};
 use crate::model::string_test::StringTest;
@@ -45,8 +45,8 @@ impl<'a> Compiler<'a> {
     fn continued(&mut self, start: Value, path: Selection) -> Outcome<Value> {
         Ok(match start {
             Value::Nodes(nodes) => Value::Nodes(nodes.then(path, &mut self.logic.terms)),
-            Value::Far(far) => Value::Far(self.further(&far, path)),
-            _ => self.no_nodes()?,
+            Value::Far(far) => Value::Far(self.further(&far, path)?),
+            _ => self.failed()?,
         })
     }
 
@@ -60,9 +60,14 @@ impl<'a> Compiler<'a> {
         for predicate in predicates {
             value = match value {
                 Value::Nodes(nodes) => {
-                    let order = if nodes.attributes < 2 { Order::Document } else { Order::Unknown };
+                    let order = if nodes.has_unordered_attributes() {
+                        Order::Unknown
+                    } else {
+                        Order::Document
+                    };
                     Value::Nodes(self.narrowed(nodes, order, predicate, at)?)
                 }
+                // It is one of them, if there are any, and which one is not followed.
                 Value::Far(far) if is_first_or_last(predicate) && !far.is_single => {
                     Value::Far(Far { is_single: true, origin: None, ..far })
                 }
@@ -70,7 +75,7 @@ impl<'a> Compiler<'a> {
                     let is_single = matches!(other, Value::Far(Far { is_single: true, .. }));
                     let test = self.predicate(
                         predicate,
-                        if is_single { Focus::ALONE } else { Focus::Unknown },
+                        if is_single { Rank::ALONE } else { Rank::Unknown },
                         at,
                     )?;
                     let filter = Selection::from(Walk::HERE).filtered(test, &mut self.logic.terms);
@@ -129,23 +134,23 @@ impl<'a> Compiler<'a> {
     fn among_siblings(&mut self, step: &'a Step, at: Context<'_>) -> Outcome<Test> {
         let mut test = Test::from(node_test(step.axis, &step.test, &mut self.logic.terms));
         for predicate in &step.predicates {
-            let focus = match (step.axis, &step.test) {
-                (Axis::Attribute, NodeTest::Named { .. }) => Focus::ALONE,
-                (Axis::Attribute, _) => Focus::Unknown,
-                _ => Focus::Siblings(test),
+            let rank = match (step.axis, &step.test) {
+                (Axis::Attribute, NodeTest::Named { .. }) => Rank::ALONE,
+                (Axis::Attribute, _) => Rank::Unknown,
+                _ => Rank::Siblings(test),
             };
-            test = Test::all(&[test, self.predicate(predicate, focus, at)?], &mut self.logic.terms);
+            test = Test::all(&[test, self.predicate(predicate, rank, at)?], &mut self.logic.terms);
         }
         Ok(test)
     }
 
-    fn predicate(&mut self, predicate: &'a Expr, focus: Focus, at: Context<'_>) -> Outcome<Test> {
-        let at = Context { predicate: Some(focus), ..at };
+    fn predicate(&mut self, predicate: &'a Expr, rank: Rank, at: Context<'_>) -> Outcome<Test> {
+        let at = Context { predicate: Some(rank), ..at };
         let value = self.value(predicate, at)?;
         match value.result() {
             Type::Number => self.compare(
                 Comparison::Equal,
-                &Value::Count(Counter::Before(focus), 1),
+                &Value::Count(Counter::Before(Focus::in_predicate(rank)), 1),
                 &value,
                 at,
             ),
@@ -154,7 +159,8 @@ impl<'a> Compiler<'a> {
     }
 
     /// The nodes of a selection that pass a predicate. It is first tried without positions, to learn
-    /// how far it counts and from which end.
+    /// how far it counts and from which end. Every test on a position is undecided in that try, so its
+    /// result holds the real one wherever the nodes cannot be ranked.
     fn narrowed(
         &mut self,
         nodes: Selection,
@@ -165,7 +171,7 @@ impl<'a> Compiler<'a> {
         let demand = self.demands.len();
         self.demands.push([0; 2]);
         let loose =
-            self.predicate(predicate, Focus::Counted { seen: [0; 2], caps: [0; 2], demand }, at)?;
+            self.predicate(predicate, Rank::Counted { seen: [0; 2], caps: [0; 2], demand }, at)?;
         let loose = nodes.filtered(loose, &mut self.logic.terms);
         let (caps @ ([_, 0] | [0, _]), Some(walk)) = (self.demands[demand], nodes.exact()) else {
             return Ok(loose);
@@ -177,7 +183,7 @@ impl<'a> Compiler<'a> {
             .map(|rank| {
                 self.predicate(
                     predicate,
-                    Focus::Counted { seen: caps.map(|cap| cap.min(rank)), caps, demand },
+                    Rank::Counted { seen: caps.map(|cap| cap.min(rank)), caps, demand },
                     at,
                 )
             })
@@ -202,6 +208,7 @@ impl<'a> Compiler<'a> {
             Expr::Path(Start::Root, steps) => {
                 (self.logic.terms.kind(NodeKind::Root).into(), &steps[..])
             }
+            // Which nodes `id()` and `key()` give is not followed, so any may be the start.
             Expr::Path(Start::Of(_), steps) => (Test::UNDECIDED, &steps[..]),
             Expr::Call(..) => match self.value(pattern, (&scope).into())? {
                 Value::Far(far) => (Test { maybe: far.filter, ..Test::UNDECIDED }, &[][..]),

@@ -1,5 +1,6 @@
 //! The rules of all states that can be reached, each for the node types that it can meet.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use itertools::Itertools;
@@ -10,8 +11,9 @@ use super::compiler::{
     Attempt, Compiler, Interruption, Needs, Outcome, Precision, Question, Slack,
 };
 use super::pieces::{Piece, Pieces, Slot};
-use super::task::{Action, Job, Task, TaskId};
-use super::value::{Focus, Scope};
+use super::task::{Job, Task, TaskId};
+use super::value::{Focus, Rank, Scope};
+use crate::document::Name;
 use crate::model::cases::{Case, Cases};
 use crate::model::domain::Marks;
 use crate::model::grammar::{Grammar, List, NodeType};
@@ -27,6 +29,8 @@ pub(crate) struct Program<'a> {
     pub(crate) rules: Map<Case, Vec<(TaskId, Node)>>,
     /// The tasks that can be reached, in the order in which they were found.
     pub(crate) reached: Vec<TaskId>,
+    /// The attributes that may stand anywhere among the others.
+    pub(crate) unordered: BTreeSet<Name>,
     pub(crate) slack: Slack,
 }
 
@@ -61,7 +65,8 @@ pub(crate) fn compile<'a>(
             let Compiler { logic, possible, cases, tasks, pieces, slack, .. } = done;
             let reached = reached.values().to_vec();
             let marks = Marks { logic, possible, cases, marked: Some(marked), looks_elsewhere };
-            return Ok(Program { marks, tasks, pieces, rules, reached, slack });
+            let unordered = needs.unordered;
+            return Ok(Program { marks, tasks, pieces, rules, reached, unordered, slack });
         }
         needs = done.needs;
     }
@@ -157,7 +162,11 @@ impl Compiler<'_> {
     /// The right-hand sides of a task for the current case.
     fn sides(&mut self, task: TaskId) -> Outcome<Vec<Node>> {
         let [rest, second] = [0, 1].map(|number| self.pieces.forest.leaf(Piece::Parameter(number)));
-        let sides = match self.tasks[task.index()].clone() {
+        let task = self.tasks[task.index()].clone();
+        if let Some(job) = task.job() {
+            self.at.defining.clone_from(&job.defining);
+        }
+        let sides = match task {
             Task::Start => vec![self.start()?],
             Task::Either => vec![rest, second],
             Task::Visit(visit) => vec![self.visit(&visit, rest)?],
@@ -175,15 +184,12 @@ impl Compiler<'_> {
 
     fn start(&mut self) -> Outcome<Node> {
         let end = self.pieces.end();
-        let Some(stylesheet) = self.question.domain.reader else {
-            return self.act(
-                &Job { action: Action::Copy, variables: Vec::new() },
-                Focus::ALONE,
-                end,
-            );
+        let Some(stylesheet) = self.question.domain.stylesheet() else {
+            return self.act(&Job::copy(), Rank::ALONE, end);
         };
+        // A processor may compute a global that is never used, and fail in it.
         for global in stylesheet.globals() {
-            let value = self.global(global)?;
+            let value = self.computed_global(global)?;
             self.at.globals.insert(global.name.clone(), value);
         }
         let scope = Scope { is_top: true, ..Scope::new(Vec::new(), Focus::ALONE, None) };

@@ -6,7 +6,7 @@ use treeshape_tree::raw::Node;
 use super::compiler::{Compiler, Outcome};
 use super::pieces::{Piece, Slot};
 use super::task::{Action, Job, Task, TaskId, Visit};
-use super::value::{Counter, Far, Focus, Scope, Selection, Value};
+use super::value::{Counter, Far, Focus, Rank, Scope, Selection, Value};
 use crate::model::logic::{Direction, Walk};
 use crate::model::output::Output;
 
@@ -43,12 +43,13 @@ impl<'a> Compiler<'a> {
                 ..*nodes
             },
             Value::Far(far) => return self.visit_far(&ordered(far.clone(), is_sorted), job, rest),
+            // XSLT 1.0, 5.4 and 8: it is an error to select anything but a node-set.
             _ => return Ok(self.pieces.write(Output::Failure, &[rest])),
         };
         let (many, walks) = (self.at_least(Counter::Nodes(nodes), 2), [nodes.surely, nodes.maybe]);
         let is_sorted = is_sorted && self.decide(many)? != Some(false);
         if !is_sorted && walks.iter().all(|&walk| self.logic.terms.is_forward(walk)) {
-            return self.visit(&Visit { nodes: walks, position: Some([0; 2]), job }, rest);
+            return self.visit(&Visit::new(nodes, job), rest);
         }
         let mut far = ordered(self.as_far(nodes)?, is_sorted);
         if is_sorted {
@@ -67,24 +68,25 @@ impl<'a> Compiler<'a> {
             let after = rest;
             if let (Some(slot), Some((job, fragments))) = (slot, &sent) {
                 rest = self.call(
-                    Task::Visit(Visit { nodes, position, job: job.clone() }),
+                    Task::Visit(Visit { nodes, position, job: job.clone(), ..*visit }),
                     slot,
                     rest,
                     fragments,
                 );
                 continue;
             }
-            let focus = position.map_or(Focus::Unknown, |seen| {
+            let rank = position.map_or(Rank::Unknown, |seen| {
                 let demand = *self.demand_of.entry(visit.job.action).or_insert(self.demands.len());
                 self.demands.resize(self.demands.len().max(demand + 1), [0; 2]);
-                Focus::Counted { seen, caps, demand }
+                Rank::Counted { seen, caps, demand }
             });
-            rest = self.act(&visit.job, focus, after)?;
+            rest = self.act(&visit.job, rank, after)?;
+            // The node may be selected and need not be, so there is a run for either.
             if nodes[0] == Walk::NOWHERE {
                 self.doubt();
                 rest = self.pieces.either(rest, after);
             }
-            if parts.last().is_some_and(|last| last.slot == Some(Slot::Next)) {
+            if visit.has_unordered_attributes {
                 self.note_order(rest, after, caps != [0; 2]);
             }
         }
@@ -92,7 +94,8 @@ impl<'a> Compiler<'a> {
     }
 
     /// Notes that the place of the current attribute among the others matters, unless it gives
-    /// nothing or itself, whatever its position.
+    /// nothing or itself, whatever its position. It does so even if the model has it last, since a
+    /// document need not.
     fn note_order(&mut self, written: Node, after: Node, is_counted: bool) {
         let description = self.logic.grammar.describe(self.at.node);
         let Some(name) = description.name.as_ref().filter(|_| !description.has_lists()) else {
@@ -133,6 +136,7 @@ impl<'a> Compiler<'a> {
                 let at = PARTS.iter().position(|part| part.0 == to);
                 let own =
                     &mut found[at.ok_or_else(|| Limit::internal("a visit goes back"))?][bound];
+                // An undecided guard leaves its nodes out of the sure ones, and in the possible ones.
                 if self.holds(guard)?.unwrap_or(bound == 1) {
                     *own = self.logic.terms.either([*own, next]);
                 }
@@ -185,7 +189,9 @@ impl<'a> Compiler<'a> {
     }
 
     /// Does a job at the current node.
-    pub(super) fn act(&mut self, job: &Job<'a>, focus: Focus, rest: Node) -> Outcome<Node> {
+    pub(super) fn act(&mut self, job: &Job<'a>, rank: Rank, rest: Node) -> Outcome<Node> {
+        self.at.selections += 1;
+        let focus = Focus { rank, selection: self.at.selections };
         let scope = |rule| Scope::new(job.variables.clone(), focus, rule);
         match job.action {
             Action::Apply(mode) => self.apply_templates(mode, 0..u32::MAX, &scope(None), rest),
@@ -197,7 +203,8 @@ impl<'a> Compiler<'a> {
     }
 }
 
-/// Nodes in document order, or in any if they are sorted.
+/// Nodes in document order, or in any if they are sorted. Without an origin they are picked one by
+/// one, so every permutation is among the runs, whatever the keys and the collation.
 fn ordered(far: Far, is_sorted: bool) -> Far {
     if is_sorted && !far.is_single { Far { origin: None, ..far } } else { far }
 }

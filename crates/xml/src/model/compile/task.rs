@@ -1,8 +1,9 @@
 //! The states of the transducer.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
-use super::value::{Value, Variables};
+use super::value::{Selection, Value, Variables};
 use crate::model::grammar::TypeSet;
 use crate::model::logic::{Property, Walk};
 use crate::xslt::ast::Instruction;
@@ -46,6 +47,21 @@ pub(crate) enum Action<'a> {
 pub(crate) struct Job<'a> {
     pub(super) action: Action<'a>,
     pub(super) variables: Variables,
+    /// Once it is sent to another node, the globals that it is helping to compute and that it might need.
+    pub(super) defining: Defining,
+}
+
+/// The names of global variables, sorted.
+pub(super) type Defining = Vec<Arc<str>>;
+
+impl<'a> Job<'a> {
+    pub(super) fn new(action: Action<'a>, variables: Variables) -> Self {
+        Self { action, variables, defining: Defining::new() }
+    }
+
+    pub(super) fn copy() -> Self {
+        Self::new(Action::Copy, Variables::new())
+    }
 }
 
 /// A job for each node of a selection that goes forward.
@@ -53,9 +69,29 @@ pub(crate) struct Job<'a> {
 pub(crate) struct Visit<'a> {
     /// The nodes that are surely selected, and those that may be.
     pub(super) nodes: [Walk; 2],
+    /// Whether the selection as a whole may hold several attributes of one element.
+    pub(super) has_unordered_attributes: bool,
     /// How many other nodes are selected before and after these, up to the caps of the action.
     pub(super) position: Option<[u32; 2]>,
     pub(super) job: Job<'a>,
+}
+
+impl<'a> Visit<'a> {
+    /// The start of a visit of all nodes of a selection.
+    pub(super) fn new(nodes: Selection, job: Job<'a>) -> Self {
+        Self {
+            nodes: [nodes.surely, nodes.maybe],
+            has_unordered_attributes: nodes.has_unordered_attributes(),
+            position: Some([0; 2]),
+            job,
+        }
+    }
+
+    /// Writes the text of some nodes. Their order makes no difference to what kind of text that is.
+    pub(super) fn for_text(nodes: Walk, keeps_blanks: bool) -> Self {
+        let job = Job::new(Action::Text { keeps_blanks }, Variables::new());
+        Self { position: None, ..Self::new(nodes.into(), job) }
+    }
 }
 
 /// A visit from any one node that has a property.
@@ -90,7 +126,7 @@ pub(crate) enum Task<'a> {
 }
 
 impl Task<'_> {
-    fn job(&self) -> Option<&Job<'_>> {
+    pub(super) fn job(&self) -> Option<&Job<'_>> {
         match self {
             Self::Start | Self::Either => None,
             Self::Visit(visit)
@@ -111,6 +147,10 @@ impl Task<'_> {
             Self::Visit(_) => 1,
             Self::Either => 2,
         }
+    }
+
+    pub(crate) fn is_picking(&self) -> bool {
+        matches!(self, Self::Pick(_) | Self::Repeat(_))
     }
 
     pub(crate) fn is_deterministic(&self) -> bool {

@@ -69,7 +69,7 @@ impl<'a> Compiler<'a> {
         match self.logic.grammar.describe(self.at.node).kind {
             Some(NodeKind::Root | NodeKind::Element) => {
                 let children = Value::Nodes(axis_walk(Axis::Child, &mut self.logic.terms).into());
-                let job = Job { action: Action::Apply(mode), variables: scope.variables.clone() };
+                let job = Job::new(Action::Apply(mode), scope.variables.clone());
                 self.each(&children, false, job, rest)
             }
             Some(NodeKind::Text | NodeKind::Attribute) => {
@@ -81,9 +81,13 @@ impl<'a> Compiler<'a> {
 
     /// Runs a template at the current node. The variables of the scope are the arguments.
     pub(super) fn template(&mut self, number: usize, caller: &Scope, rest: Node) -> Outcome<Node> {
-        let (template, at) = (&self.stylesheet()?.templates()[number], &self.at);
+        let template = &self.stylesheet()?.templates()[number];
+        let at = &self.at;
         let again = at.running.iter().find(|it| it.0 == number && it.1 == caller.variables);
+        // With no choice in between, the recursion does not end. If the arguments or the positions only
+        // look equal, a failure is still the worst that can happen.
         if again.is_some_and(|it| it.2 == at.open_choices) {
+            self.slack.hides_faults |= caller.variables.iter().any(|it| depends_on_input(&it.1));
             return Ok(self.pieces.write(Output::Failure, &[rest]));
         }
         let earlier = at.running.iter().filter(|it| it.0 == number).map(|it| &it.1).collect_vec();
@@ -113,7 +117,7 @@ impl<'a> Compiler<'a> {
             let detached = self.detached(value)?;
             *value = self.widened(&detached)?;
         }
-        let job = Job { action: Action::Template(number, caller.rule), variables };
+        let job = Job::new(Action::Template(number, caller.rule), variables);
         match caller.origin {
             Walk::HERE => self.visit_like_this(job, rest),
             origin => self.each(&Value::Nodes(origin.into()), false, job, rest),

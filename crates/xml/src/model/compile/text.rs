@@ -6,9 +6,10 @@ use itertools::Itertools;
 use treeshape_tree::raw::{Map, Node};
 
 use super::compiler::{Compiler, Outcome};
+use super::magnitude::{Magnitude, bound_of};
 use super::pieces::Piece;
-use super::task::{Action, Job, Visit};
-use super::value::{Context, Derived, Value, numerals};
+use super::task::Visit;
+use super::value::{Context, Derived, Value};
 use crate::document::NodeKind;
 use crate::document::names::is_space;
 use crate::model::logic::{Facet, Walk};
@@ -30,8 +31,9 @@ impl Compiler<'_> {
         match self.scalar(value, at) {
             Value::Known(scalar) => Value::Known(Scalar::String(scalar.string())),
             Value::Truth(_) => Value::Text(Strings::listed(["false", "true"])),
+            // A count plus a constant is a small integer.
             Value::Count(..) => Value::Text(Strings::of_classes(&[Class::Token])),
-            Value::Number => Value::Text(numerals()),
+            Value::Number(magnitude) => Value::Text(magnitude.numerals()),
             Value::Derived(number) if number.expr.result() == Some(Type::Number) => {
                 let expr = Arc::new(Expr::Call(Function::String, vec![Expr::clone(&number.expr)]));
                 Value::Derived(Derived { expr, ..number })
@@ -106,9 +108,7 @@ impl Compiler<'_> {
                         StringTest::Among(Strings::one(text)),
                     );
                     if self.decide(test)? == Some(true) {
-                        return Ok(
-                            evaluate(&derived.expr, text).map_or(value.clone(), Value::Known)
-                        );
+                        return Ok(Value::Known(evaluate(&derived.expr, text)));
                     }
                 }
             }
@@ -148,6 +148,7 @@ impl Compiler<'_> {
         let mut texts: Map<Node, Value> = Map::default();
         for part in self.pieces.parts(fragment) {
             let piece = self.pieces.forest.label(part);
+            let is_failure = self.pieces.output(piece) == Some(&Output::Failure);
             let mut below =
                 self.pieces.forest.children(part).iter().map(|it| texts[it].clone()).collect_vec();
             let text = match (piece, &below[..]) {
@@ -157,33 +158,36 @@ impl Compiler<'_> {
                 (Piece::Text(own) | Piece::Fragment(own), [.., rest]) => {
                     self.joined(vec![self.values[own].clone(), rest.clone()], true)?
                 }
-                (Piece::Call(..), [rest, ..]) => {
+                // A failure may stand for something that is written, and has any text.
+                (_, [rest, ..]) if matches!(piece, Piece::Call(..)) || is_failure => {
                     self.joined(vec![Value::unknown(Type::String), rest.clone()], true)?
                 }
-                _ if matches!(self.pieces.output(piece), Some(Output::Element(..))) => {
+                _ if matches!(self.pieces.output(piece), Some(Output::Element(_))) => {
                     self.joined(below, true)?
                 }
+                // The other pieces add no text to the rest, if they have one.
                 _ => below.pop().unwrap_or(Value::string("")),
             };
             texts.insert(part, text);
         }
-        Ok(texts.remove(&fragment).unwrap_or(Value::string("")))
+        Ok(texts[&fragment].clone())
     }
 
-    /// The symbols and calls that write a string. No DTD asks for text, so where it is not known
-    /// whether there is any, or only white space, the most is written.
+    /// The symbols and calls that write a string. Where it is not known whether there is any text, or
+    /// only white space, the most is written. That keeps every fault: no DTD asks for text, and wherever
+    /// white space is wrong or keeps an attribute out, so is and does other text.
     pub(super) fn written(&mut self, value: &Value, rest: Node) -> Outcome<Node> {
         if let Value::Joined(parts) = value {
             return parts.iter().rev().try_fold(rest, |rest, part| self.written(part, rest));
         } else if let Value::Derived(Derived { nodes, facet: Facet::Text, expr }) = value
             && let Some(keeps_blanks) = adds_no_text(expr)
         {
+            // The text of all nodes that may be first is at least that of the one that is.
             let first = nodes.first(&mut self.logic.terms);
             self.slack.hides_faults |= first.is_none() || **expr != Expr::CONTEXT;
             let walk = self.relative(first.unwrap_or(nodes.maybe))?;
             if self.logic.terms.is_forward(walk) {
-                let job = Job { action: Action::Text { keeps_blanks }, variables: Vec::new() };
-                return self.visit(&Visit { nodes: [walk; 2], position: None, job }, rest);
+                return self.visit(&Visit::for_text(walk, keeps_blanks), rest);
             }
         }
         let strings = self.strings(value, true)?;
@@ -194,7 +198,9 @@ impl Compiler<'_> {
         Ok(if !strings.is_disjoint(&Strings::visible()) {
             self.pieces.write(Output::Text, &[rest])
         } else if !strings.is_disjoint(&Strings::nonempty()) {
-            self.pieces.write(Output::Blank, &[rest])
+            let may_hold_return =
+                !strings.is_finite() || strings.literals().any(|it| it.contains('\r'));
+            self.pieces.write(Output::Blank { may_hold_return }, &[rest])
         } else {
             rest
         })
@@ -206,11 +212,13 @@ impl Compiler<'_> {
             let terms = &mut self.logic.terms;
             let (descendants, is_text) =
                 (terms.descendants(Walk::HERE), terms.kind(NodeKind::Text));
-            let job = Job { action: Action::Text { keeps_blanks }, variables: Vec::new() };
-            let nodes = [terms.filtered(descendants, is_text); 2];
-            return self.visit(&Visit { nodes, position: None, job }, rest);
+            let texts = terms.filtered(descendants, is_text);
+            return self.visit(&Visit::for_text(texts, keeps_blanks), rest);
         }
-        let kinds = [(Strings::visible(), Output::Text), (Strings::nonempty(), Output::Blank)];
+        // Only a character reference gives a carriage return, and element content may hold none.
+        let values = &self.logic.grammar.describe(self.at.node).values;
+        let blank = Output::Blank { may_hold_return: !values.is_disjoint(&Strings::visible()) };
+        let kinds = [(Strings::visible(), Output::Text), (Strings::nonempty(), blank)];
         for (strings, output) in kinds.into_iter().take(1 + usize::from(keeps_blanks)) {
             let test = self.passes(Facet::Text, StringTest::Among(strings));
             if self.decide(test)? != Some(false) {
@@ -238,9 +246,8 @@ fn adds_no_text(expr: &Expr) -> Option<bool> {
 
 /// A set that holds what an expression gives, as a string, when `.` is in a set.
 pub(super) fn results(expr: &Expr, subjects: &Strings) -> Strings {
-    let each = subjects.literals().map(|text| Some(evaluate(expr, text)?.string()));
-    if let Some(each) = subjects.is_finite().then(|| each.collect::<Option<Vec<_>>>()).flatten() {
-        return Strings::listed(each);
+    if subjects.is_finite() {
+        return Strings::listed(subjects.literals().map(|text| evaluate(expr, text).string()));
     }
     match expr {
         Expr::Literal(text) => Strings::one(text),
@@ -258,7 +265,9 @@ pub(super) fn results(expr: &Expr, subjects: &Strings) -> Strings {
             if is_normal { before } else { Strings::visible().union(&Strings::one("")) }
         }
         _ if *expr == Expr::CONTEXT => subjects.clone(),
-        _ if expr.result() == Some(Type::Number) => numerals(),
+        _ if expr.result() == Some(Type::Number) => {
+            Magnitude::of_bound(bound_of(expr, f64::INFINITY)).numerals()
+        }
         _ => Strings::any(),
     }
 }

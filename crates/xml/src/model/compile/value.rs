@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use treeshape_tree::raw::Node;
 
+use super::magnitude::{Magnitude, bound_of};
 use crate::model::grammar::TypeSet;
 use crate::model::logic::{Facet, Property, Terms, Walk};
-use crate::model::strings::{Class, Strings};
-use crate::xpath::ast::{Expr, Type};
+use crate::model::strings::Strings;
+use crate::xpath::ast::{Expr, Number, Type};
 use crate::xpath::scalar::Scalar;
 
 /// A condition on a node, between two properties. They differ where it is undecided.
+///
+/// It holds wherever `surely` does, and nowhere but where `maybe` does. Each operation keeps that, since
+/// it is monotone in the bound that it is applied to, and negation swaps the bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Test {
     pub(super) surely: Property,
@@ -56,7 +60,7 @@ impl From<Option<bool>> for Test {
     }
 }
 
-/// A set of nodes, between two walks.
+/// A set of nodes, between two walks: it has all those of `surely`, and only those of `maybe`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Selection {
     pub(super) surely: Walk,
@@ -90,9 +94,13 @@ impl Selection {
         Test { surely: terms.exists(self.surely), maybe: terms.exists(self.maybe) }
     }
 
+    pub(super) fn has_unordered_attributes(self) -> bool {
+        self.attributes > 1
+    }
+
     /// The walk to its first node, if there is one.
     pub(super) fn first(self, terms: &mut Terms) -> Option<Walk> {
-        let walk = self.exact().filter(|_| self.attributes < 2)?;
+        let walk = self.exact().filter(|_| !self.has_unordered_attributes())?;
         terms.in_order(walk, false, &[Walk::HERE, Walk::NOWHERE])
     }
 }
@@ -103,7 +111,8 @@ impl From<Walk> for Selection {
     }
 }
 
-/// Nodes whose place relative to the current node is not known.
+/// Nodes whose place relative to the current node is not known. Each field is true of the real ones,
+/// which may be any that fit. So two equal values of this type need not be the same nodes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Far {
     pub(super) types: TypeSet,
@@ -130,7 +139,7 @@ pub(crate) struct Derived {
 
 /// Where a node stands among those that were selected with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Focus {
+pub(crate) enum Rank {
     Unknown,
     /// They are its siblings that pass a test.
     Siblings(Test),
@@ -143,9 +152,27 @@ pub(crate) enum Focus {
     },
 }
 
-impl Focus {
+impl Rank {
     /// The node is the only one.
     pub(super) const ALONE: Self = Self::Counted { seen: [0; 2], caps: [u32::MAX; 2], demand: 0 };
+}
+
+/// What `position()` and `last()` speak of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Focus {
+    pub(super) rank: Rank,
+    /// Tells apart the selections that one rule works on, in which a node can have equal ranks and
+    /// yet different positions.
+    pub(super) selection: usize,
+}
+
+impl Focus {
+    pub(super) const ALONE: Self = Self::in_predicate(Rank::ALONE);
+
+    /// A predicate sees no other focus than its own, since it gets variables as mere numbers.
+    pub(super) const fn in_predicate(rank: Rank) -> Self {
+        Self { rank, selection: 0 }
+    }
 }
 
 /// A number of nodes.
@@ -168,7 +195,7 @@ pub(crate) enum Value {
     /// A counter plus a constant.
     Count(Counter, i32),
     /// Some number.
-    Number,
+    Number(Magnitude),
     /// Some string of a set.
     Text(Strings),
     /// The concatenation of strings.
@@ -203,7 +230,7 @@ impl Value {
     pub(super) fn unknown(of: Type) -> Self {
         match of {
             Type::Boolean => Self::Truth(Test::UNDECIDED),
-            Type::Number => Self::Number,
+            Type::Number => Self::Number(Magnitude::ANY),
             Type::String | Type::Nodes => Self::Text(Strings::any()),
         }
     }
@@ -211,17 +238,29 @@ impl Value {
     pub(super) fn result(&self) -> Type {
         match self {
             Self::Known(Scalar::Boolean(_)) | Self::Truth(_) => Type::Boolean,
-            Self::Known(Scalar::Number(_)) | Self::Count(..) | Self::Number => Type::Number,
+            Self::Known(Scalar::Number(_)) | Self::Count(..) | Self::Number(_) => Type::Number,
             Self::Derived(it) if it.expr.result() == Some(Type::Number) => Type::Number,
             Self::Nodes(_) | Self::Far(_) => Type::Nodes,
             _ => Type::String,
         }
     }
-}
 
-/// How numbers are written, `NaN` and `Infinity` among them.
-pub(super) fn numerals() -> Strings {
-    Strings::of_classes(&[Class::Token]).union(&Strings::listed(["NaN", "Infinity"]))
+    /// A bound on its finite values as a number.
+    pub(super) fn bound(&self) -> f64 {
+        match self {
+            Self::Known(scalar) => bound_of(&Expr::Number(Number(scalar.number())), 0.0),
+            Self::Truth(_) => 1.0,
+            Self::Count(..) => Magnitude::COUNT.bound(),
+            Self::Number(magnitude) => magnitude.bound(),
+            Self::Derived(derived) => bound_of(&derived.expr, f64::INFINITY),
+            _ => f64::INFINITY,
+        }
+    }
+
+    /// Some number that is as large as this value can be.
+    pub(super) fn as_any_number(&self) -> Self {
+        Self::Number(Magnitude::of_bound(self.bound()))
+    }
 }
 
 /// Variables with their values. Of two with one name, the later counts.
@@ -250,9 +289,9 @@ impl Scope {
 #[derive(Clone, Copy)]
 pub(super) struct Context<'s> {
     pub(super) scope: &'s Scope,
-    /// In a predicate, the focus of the node that it is tried on. Values are then relative to that
+    /// In a predicate, the rank of the node that it is tried on. Values are then relative to that
     /// node, whose type is not known.
-    pub(super) predicate: Option<Focus>,
+    pub(super) predicate: Option<Rank>,
 }
 
 impl<'s> From<&'s Scope> for Context<'s> {

@@ -4,14 +4,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use treeshape_tree::Limit;
 use treeshape_tree::raw::{Node, to_u32};
 
 use super::compiler::{Compiler, Outcome};
 use super::pieces::Piece;
-use super::task::{Job, Site};
-use super::value::{Counter, Far, Focus, Scope, Value, Variables};
-use crate::model::logic::{PropertyTerm, Walk};
+use super::task::{Action, Job, Site};
+use super::value::{Counter, Far, Scope, Value, Variables};
+use crate::model::logic::PropertyTerm;
 use crate::xpath::ast::Type;
 use crate::xslt::ast::{Binding, Instruction, Variable};
 use crate::xslt::survey::Contents;
@@ -34,7 +33,8 @@ impl<'a> Compiler<'a> {
         Ok((variable.name.clone(), value))
     }
 
-    /// What some instructions write, apart from the output.
+    /// What some instructions write, apart from the output. A failure in it counts even if it is never
+    /// used, since a processor may compute it all the same.
     pub(super) fn fragment(&mut self, body: &'a [Instruction], scope: &Scope) -> Outcome<Node> {
         let hole = self.pieces.forest.leaf(Piece::Hole);
         let fragment = self.body(body, scope, hole)?;
@@ -45,33 +45,14 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn variable(&mut self, name: &Arc<str>, scope: &Scope) -> Outcome<Value> {
-        let local = scope.variables.iter().rfind(|it| it.0 == *name).map(|it| &it.1);
-        if let Some(value) = local.or_else(|| self.at.globals.get(name)) {
-            return Ok(value.clone());
+        match scope.variables.iter().rfind(|it| it.0 == *name) {
+            Some((_, local)) => Ok(local.clone()),
+            None => self.global(name),
         }
-        let global = self.stylesheet()?.globals().iter().find(|it| it.name == *name);
-        let global = global.ok_or_else(|| Limit::internal("a variable is not bound"))?;
-        // The value is kept for the whole rule, so it must not rest on an open choice. If computing it
-        // fails, then it has at the root.
-        let whole = self.cases.formula(self.at.case);
-        let before = (
-            std::mem::replace(&mut self.at.known, whole),
-            self.at.place.take(),
-            self.at.asides.len(),
-        );
-        let value = self.global(global)?;
-        (self.at.known, self.at.place) = (before.0, before.1);
-        self.at.asides.truncate(before.2);
-        self.at.globals.insert(name.clone(), value.clone());
-        Ok(value)
     }
 
-    pub(super) fn global(&mut self, variable: &'a Variable) -> Outcome<Value> {
-        let origin = self.logic.terms.root(Walk::HERE);
-        Ok(self.bound(variable, &Scope { origin, ..Scope::new(Vec::new(), Focus::ALONE, None) })?.1)
-    }
-
-    /// A value in a form that means the same at every node.
+    /// A value in a form that means the same at every node. It only forgets: what is left is true of the
+    /// real value.
     pub(super) fn detached(&mut self, value: &Value) -> Outcome<Value> {
         let terms = &self.logic.terms;
         Ok(match value {
@@ -81,15 +62,15 @@ impl<'a> Compiler<'a> {
                 value.clone()
             }
             Value::Nodes(nodes) => Value::Far(self.as_far(*nodes)?),
-            Value::Count(..) => Value::Number,
+            Value::Count(..) => value.as_any_number(),
             Value::Fragment(text, nodes) => Value::Fragment(Arc::new(self.detached(text)?), *nodes),
             Value::Truth(_) => self.pinned(value)?,
             Value::Derived(_) | Value::Joined(_) => match self.pinned(value)? {
                 known @ Value::Known(_) => known,
-                open if open.result() == Type::Number => Value::Number,
+                open if open.result() == Type::Number => open.as_any_number(),
                 open => Value::among(self.strings(&open, true)?),
             },
-            Value::Known(_) | Value::Far(_) | Value::Number | Value::Text(_) => value.clone(),
+            Value::Known(_) | Value::Far(_) | Value::Number(_) | Value::Text(_) => value.clone(),
         })
     }
 
@@ -105,7 +86,7 @@ impl<'a> Compiler<'a> {
                 Value::Far(Far { filter, text: far.text.widened(), origin: None, ..far.clone() })
             }
             Value::Fragment(text, nodes) => Value::Fragment(Arc::new(self.widened(text)?), *nodes),
-            _ if value.result() == Type::Number => Value::Number,
+            _ if value.result() == Type::Number => value.as_any_number(),
             _ if value.result() == Type::String => {
                 Value::among(self.strings(value, true)?.widened())
             }
@@ -130,7 +111,9 @@ impl<'a> Compiler<'a> {
             self.slack.is_coarse = true;
             self.doubt();
         }
-        Ok((Job { action: job.action, variables }, fragments))
+        let runs_instructions = !matches!(job.action, Action::Copy | Action::Text { .. });
+        let defining = if runs_instructions { self.at.defining.clone() } else { Vec::new() };
+        Ok((Job { action: job.action, variables, defining }, fragments))
     }
 
     /// Variables whose fragments are parameters, after the first, and the arguments for those.

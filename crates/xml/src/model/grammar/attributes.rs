@@ -2,10 +2,15 @@
 //!
 //! Attributes stand in the order of their names, each present or left out, which takes two moves for
 //! each. Those whose place can make a difference may instead stand anywhere.
+//!
+//! That loses no fault, though it does not give every order. An attribute that keeps its place is at
+//! most copied under its own name. So a fault in the output concerns one such attribute at most, and
+//! rests only on how that one and those that stand anywhere are ordered. Those orders are all there.
 
 use super::types::{List, NodeType, Sequences};
 
-/// Of more attributes that may stand anywhere, each may be missing or come many times.
+/// Of more attributes that may stand anywhere, each may be missing or come many times. The real lists
+/// are among those.
 const MOST_TRACKED: usize = 6;
 
 /// An attribute that an element may have.

@@ -1,6 +1,7 @@
 //! From a DTD to its grammar, as far as it can be reached from the root.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -8,10 +9,10 @@ use treeshape_tree::raw::{Interner, Map};
 use treeshape_tree::{Budget, Limit};
 
 use super::attributes::{Declared, add_lists};
-use super::namespaces::{declarations, declared_prefix, resolved, with_declarations};
+use super::namespaces::{Namespaces, Prefixes, as_written, declared_prefix};
 use super::types::{Description, Grammar, List, NodeType, Sequences};
 use crate::document::{Name, NodeKind};
-use crate::dtd::{ContentAutomaton, Dtd, Element, Presence, Text, Values};
+use crate::dtd::{Attribute, ContentAutomaton, Dtd, Element, Presence, Text, Values};
 use crate::model::strings::{Class, Strings};
 use crate::xslt::Stylesheet;
 use crate::xslt::ast::Bindings;
@@ -21,12 +22,38 @@ use crate::xslt::ast::Bindings;
 pub(crate) struct Reading<'a> {
     pub(crate) dtd: &'a Dtd,
     pub(crate) root: &'a str,
-    /// The stylesheet that reads them, with namespaces and its `strip-space`. Without one, names are
-    /// as written and `xmlns` is an attribute, as they are to a validator.
-    pub(crate) reader: Option<&'a Stylesheet>,
+    pub(crate) reader: Reader<'a>,
 }
 
-impl Reading<'_> {
+/// Who reads them.
+#[derive(Clone, Copy)]
+pub(crate) enum Reader<'a> {
+    /// It sees namespaces, and no white space that it strips.
+    Stylesheet(&'a Stylesheet),
+    /// The validator of the same DTD. Names are as written, and `xmlns` is an attribute.
+    Validator,
+    /// That of another DTD, which moreover may not take the spare spaces off a token.
+    OtherValidator,
+}
+
+impl<'a> Reading<'a> {
+    pub(crate) fn stylesheet(&self) -> Option<&'a Stylesheet> {
+        match self.reader {
+            Reader::Stylesheet(stylesheet) => Some(stylesheet),
+            Reader::Validator | Reader::OtherValidator => None,
+        }
+    }
+
+    /// The values that the reader gets for an attribute.
+    pub(crate) fn values(&self, attribute: &Attribute) -> Strings {
+        let values = Strings::allowed_by(attribute, self.dtd);
+        let may_be_padded =
+            matches!(self.reader, Reader::OtherValidator) && attribute.values != Values::Any;
+        // Only a fixed `CDATA` minds spare spaces, and where there are two values it refuses one anyway.
+        let padded = values.only().filter(|_| may_be_padded).map(|only| format!("{only} "));
+        values.union(&Strings::listed(padded))
+    }
+
     /// Whether the content models have so many transitions that a rough model should be tried first.
     pub(crate) fn is_large(&self) -> bool {
         let automata = self
@@ -56,6 +83,7 @@ struct Position {
 
 struct Builder<'a> {
     reading: Reading<'a>,
+    prefixes: Prefixes<'a>,
     unordered: &'a BTreeSet<Name>,
     separates_texts: bool,
     types: Interner<Description>,
@@ -63,7 +91,7 @@ struct Builder<'a> {
     lists: Vec<Sequences>,
     scopes: Interner<Bindings>,
     models: Map<*const ContentAutomaton, usize>,
-    elements: Map<(usize, usize), NodeType>,
+    elements: Map<(usize, usize), Rc<[NodeType]>>,
     attributes: Map<Vec<Declared>, List>,
     positions: Map<Position, List>,
     todo: Vec<(Position, List)>,
@@ -82,6 +110,7 @@ impl Grammar {
             Default::default();
         let mut builder = Builder {
             reading,
+            prefixes: Prefixes::new(reading.dtd, reading.stylesheet()),
             unordered,
             separates_texts,
             types,
@@ -94,10 +123,10 @@ impl Grammar {
             positions,
             todo,
         };
-        builder.document();
+        builder.document()?;
         while let Some((position, list)) = builder.todo.pop() {
             budget.check()?;
-            builder.lists[list.index()] = builder.sequences(position);
+            builder.lists[list.index()] = builder.sequences(position)?;
         }
         let Builder { types, below, lists, .. } = builder;
         let types = types.values().to_vec();
@@ -109,7 +138,7 @@ impl Grammar {
 
 impl Builder<'_> {
     /// Adds the document node, and the lists that the grammar has names for.
-    fn document(&mut self) {
+    fn document(&mut self) -> Result<(), Limit> {
         let root = self.node_type(Description::new(NodeKind::Root, Strings::visible()));
         let [nothing, _, documents, before, after] = [0, 1, 2, 3, 4].map(List::new);
         let beside = self.beside();
@@ -123,9 +152,10 @@ impl Builder<'_> {
         self.below[root.index()] = [nothing, before];
         let scope = self.scopes.intern(Bindings::new());
         if let Some(element) = self.reading.dtd.find(self.reading.root) {
-            let element = self.element(element, scope);
-            self.lists[before.index()].moves.insert(0, (element, after));
+            let types = self.element(element, scope)?;
+            self.lists[before.index()].moves.splice(0..0, types.iter().map(|&it| (it, after)));
         }
+        Ok(())
     }
 
     fn node_type(&mut self, description: Description) -> NodeType {
@@ -141,48 +171,68 @@ impl Builder<'_> {
             .map(|(kind, values)| self.node_type(Description::new(kind, values)))
     }
 
-    /// The type of an element that stands where some namespaces are in scope.
-    fn element(&mut self, index: usize, around: usize) -> NodeType {
-        if let Some(&known) = self.elements.get(&(index, around)) {
-            return known;
+    /// The types of an element that stands where some namespaces are in scope.
+    fn element(&mut self, index: usize, around: usize) -> Result<Rc<[NodeType]>, Limit> {
+        if let Some(known) = self.elements.get(&(index, around)) {
+            return Ok(known.clone());
         }
-        let (element, reader) = (&self.reading.dtd.elements()[index], self.reading.reader);
-        let declared = declarations(element);
-        let scope = match reader {
-            Some(_) => with_declarations(&self.scopes[around], &declared),
-            None => Bindings::new(),
+        let element = &self.reading.dtd.elements()[index];
+        let ways = match self.reading.stylesheet() {
+            Some(_) => self.prefixes.ways(element, &self.scopes[around])?,
+            None => {
+                let declared = self.prefixes.likeliest(element);
+                vec![Namespaces { declared, ..Namespaces::default() }]
+            }
         };
-        let name = resolved(&element.name, &scope, false);
+        let types: Rc<[_]> =
+            ways.into_iter().filter_map(|way| self.element_type(index, way)).collect();
+        self.elements.insert((index, around), types.clone());
+        Ok(types)
+    }
+
+    /// `None` if its prefix is not declared.
+    fn element_type(&mut self, index: usize, namespaces: Namespaces) -> Option<NodeType> {
+        let element = &self.reading.dtd.elements()[index];
+        let name = self.name(&element.name, &namespaces.scope, false)?;
         let start = Position {
             model: *self.models.entry(Arc::as_ptr(&element.content.automaton)).or_insert(index),
             state: 0,
             text: element.content.text,
-            is_stripped: reader.is_some_and(|reader| reader.strips(&name)),
-            scope: self.scopes.intern(scope.clone()),
+            is_stripped: self.reading.stylesheet().is_some_and(|it| it.strips(&name)),
+            scope: self.scopes.intern(namespaces.scope.clone()),
             is_after_text: false,
         };
-        let below = [self.attribute_list(element, &scope), self.list(start)];
+        let below = [self.attribute_list(element, &namespaces.scope), self.list(start)];
         let plain = Description::new(NodeKind::Element, Strings::visible());
-        let node = self.node_type(Description { name: Some(name), declared, scope, ..plain });
+        let node = self.node_type(Description { name: Some(name), namespaces, ..plain });
         self.below[node.index()] = below;
-        self.elements.insert((index, around), node);
-        node
+        Some(node)
+    }
+
+    fn name(&self, written: &str, scope: &Bindings, is_attribute: bool) -> Option<Name> {
+        match self.reading.stylesheet() {
+            Some(_) => self.prefixes.resolved(written, scope, is_attribute),
+            None => Some(as_written(written)),
+        }
     }
 
     fn attribute_list(&mut self, element: &Element, scope: &Bindings) -> List {
         let mut all = Vec::new();
         for attribute in &element.attributes {
-            let values = Strings::allowed_by(attribute, self.reading.dtd);
-            let is_required = attribute.presence == Presence::Required;
-            if self.reading.reader.is_some() && declared_prefix(&attribute.name).is_some() {
-                continue;
-            } else if values.is_empty() && is_required {
-                self.lists.push(Sequences::default());
-                return List::new(self.lists.len() - 1);
-            } else if values.is_empty() {
+            if self.reading.stylesheet().is_some() && declared_prefix(&attribute.name).is_some() {
                 continue;
             }
-            let name = resolved(&attribute.name, scope, true);
+            let values = self.reading.values(attribute);
+            let is_required = attribute.presence == Presence::Required;
+            let name = self.name(&attribute.name, scope, true).filter(|_| !values.is_empty());
+            let Some(name) = name else {
+                if !is_required {
+                    continue;
+                }
+                // No document can give it, so the element has no list of attributes at all.
+                self.lists.push(Sequences::default());
+                return List::new(self.lists.len() - 1);
+            };
             let stands_anywhere = self.unordered.contains(&name);
             let identity = Some(attribute.values.clone())
                 .filter(|it| matches!(it, Values::Id | Values::IdRef | Values::IdRefs));
@@ -204,12 +254,13 @@ impl Builder<'_> {
         })
     }
 
-    fn sequences(&mut self, at: Position) -> Sequences {
+    fn sequences(&mut self, at: Position) -> Result<Sequences, Limit> {
         let automaton = &self.reading.dtd.elements()[at.model].content.automaton;
         let (mut moves, plain) = (Vec::new(), Position { is_after_text: false, ..at });
         for &(child, state) in automaton.moves(at.state) {
-            let child = self.element(child as usize, at.scope);
-            moves.push((child, self.list(Position { state, ..plain })));
+            let types = self.element(child as usize, at.scope)?;
+            let after = self.list(Position { state, ..plain });
+            moves.extend(types.iter().map(|&child| (child, after)));
         }
         let text = match (at.text, at.is_stripped) {
             (Text::Any, false) => Some(Strings::nonempty()),
@@ -225,6 +276,6 @@ impl Builder<'_> {
             let same = self.list(plain);
             moves.extend(self.beside().map(|node| (node, same)));
         }
-        Sequences { may_end: automaton.is_final(at.state), moves }
+        Ok(Sequences { may_end: automaton.is_final(at.state), moves })
     }
 }

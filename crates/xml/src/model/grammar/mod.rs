@@ -8,6 +8,8 @@ mod build;
 mod namespaces;
 mod types;
 
-pub(crate) use build::Reading;
-pub(crate) use namespaces::{declared_prefix, is_open_declaration, with_declarations};
+pub(crate) use build::{Reader, Reading};
+pub(crate) use namespaces::{
+    declared_prefix, is_default_declaration, is_open_declaration, with_declarations,
+};
 pub(crate) use types::{Description, Grammar, List, NodeType, TypeSet};

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 use treeshape_tree::{Budget, Limit};
 
+use super::namespaces::Namespaces;
 use crate::document::{Name, NodeKind};
 use crate::dtd::Values;
 use crate::model::strings::Strings;
-use crate::xslt::ast::Bindings;
 
 treeshape_tree::id! {
     /// The number of a [`Description`].
@@ -35,16 +35,14 @@ pub(crate) struct Description {
     pub(crate) values: Strings,
     /// The type with which an attribute is declared, if it is an ID or refers to one.
     pub(crate) identity: Option<Values>,
-    /// The namespaces that an element declares.
-    pub(crate) declared: Bindings,
-    /// The namespaces in scope at an element.
-    pub(crate) scope: Bindings,
+    /// Of an element.
+    pub(crate) namespaces: Namespaces,
 }
 
 impl Description {
     pub(super) fn new(kind: impl Into<Option<NodeKind>>, values: Strings) -> Self {
-        let (name, identity, declared, scope) = Default::default();
-        Self { kind: kind.into(), name, values, identity, declared, scope }
+        let namespaces = Namespaces::default();
+        Self { kind: kind.into(), name: None, values, identity: None, namespaces }
     }
 
     pub(crate) fn is(&self, kind: NodeKind) -> bool {

@@ -32,7 +32,7 @@ impl Logic<'_> {
         };
         let tests = self.formulas.atoms(condition).into_iter().filter_map(test).collect_vec();
         let listed = tests.iter().fold(Strings::default(), |all, test| match test {
-            StringTest::Among(set) => all.union(&Strings::listed(set.literals().cloned())),
+            StringTest::Among(set) => all.union(&set.without_classes()),
             _ => all,
         });
         // Each of these stands for all that the exact tests cannot tell from it.
@@ -41,8 +41,10 @@ impl Logic<'_> {
         let numerals = numerals(&tests, &listed)
             .into_iter()
             .filter(|it| Class::of(it).is_some_and(|it| values.has_class(it)));
+        let lists = lists(values, &listed).into_iter().filter(|it| values.contains(it));
         let is_numeric = tests.iter().any(|it| matches!(it, StringTest::Compared(..)));
-        let generic = members.map(|it| (it, !is_numeric)).chain(numerals.map(|it| (it, false)));
+        let generic =
+            members.map(|it| (it, !is_numeric)).chain(numerals.chain(lists).map(|it| (it, false)));
         let generic = generic.map(|(text, is_generic)| (Arc::from(text), is_generic)).collect_vec();
         let special = values.literals().chain(listed.literals()).cloned().chain(guesses(&tests));
         let special = special.filter(|it| values.contains(it)).map(|it| (it, false));
@@ -61,6 +63,16 @@ impl Logic<'_> {
             guess.or_else(|| generic.into_iter().find(|it| may_hold(&it.0)))?;
         Some(Example { text, is_generic, is_guess: true })
     }
+}
+
+/// For each name that a set of lists has, a list of only that name which no test mentions. The tests
+/// have the lists of one range at most, and a list is outside those as soon as one of its names is.
+fn lists(values: &Strings, listed: &Strings) -> Vec<String> {
+    let unmentioned = |name: &Arc<str>| {
+        let mut repetitions = (2..).map(|count| std::iter::repeat_n(name, count).join(" "));
+        repetitions.find(|list| listed.literals().all(|it| **it != **list))
+    };
+    values.list_items().chain(listed.list_items()).unique().filter_map(unmentioned).collect()
 }
 
 /// The guesses of some tests, and then the first of each joined in both orders.

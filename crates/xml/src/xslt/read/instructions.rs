@@ -55,11 +55,11 @@ impl Reader<'_> {
     /// As in libxslt, a literal element gets the namespaces that are declared outside it only if it
     /// stands directly in its template. Those in it then have them in scope anyway.
     fn inherit_namespaces(&self, template: &Element, body: &mut Body) {
-        let mut inherited = template.scope();
+        let mut inherited = template.document.nearest_declarations(template.node);
         inherited.retain(|(_, uri)| &**uri != XSLT && !self.prefixes.hides(uri));
         for instruction in body {
-            if let Op::Literal { name, namespaces, .. } = &mut instruction.op {
-                namespaces.extend(inherited.iter().filter(|it| it.0 != name.prefix).cloned());
+            if let Op::Literal { namespaces, .. } = &mut instruction.op {
+                namespaces.extend(inherited.iter().cloned());
                 namespaces.sort_by(|one, other| one.0.cmp(&other.0));
                 namespaces.dedup_by(|later, earlier| later.0 == earlier.0);
             }

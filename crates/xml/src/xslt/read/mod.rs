@@ -102,7 +102,7 @@ impl<'a> Assembly<'a> {
                 self.reader.sets.entry(element.required_name("name")?).or_default().push(top);
             }
             "decimal-format" => self.decimal_format(element)?,
-            "output" => settings::output(element, &mut self.parts.output)?,
+            "output" => settings::output(element, &mut self.parts.serialization)?,
             keyword @ ("strip-space" | "preserve-space") => {
                 let tests = settings::space_tests(element)?.into_iter();
                 self.spaces
@@ -202,7 +202,7 @@ impl<'a> Assembly<'a> {
 
     fn finish(mut self) -> Result<Stylesheet, Error> {
         let mut parts = self.parts;
-        settings::check_output(&parts.output)?;
+        settings::check_output(&parts.serialization)?;
         let sorted = order::sort_globals(parts.globals, &parts.templates)?;
         parts.globals = sorted.globals;
         parts.circular = sorted.circular;

@@ -7,10 +7,10 @@ use crate::xpath::ast::NodeTest;
 use crate::xpath::parse::expanded;
 use crate::xpath::scalar::words;
 use crate::xslt::ast::{DecimalFormat, Setting, namespace_in};
+use crate::xslt::output::Serialization;
 
-/// Adds the attributes of an `xsl:output` that overrides all before it. Each name in
-/// `cdata-section-elements` is a setting of its own, in its expanded form.
-pub(super) fn output(element: &Element, settings: &mut Vec<Setting>) -> Result<(), Error> {
+/// Adds the attributes of an `xsl:output` that overrides all before it.
+pub(super) fn output(element: &Element, settings: &mut Serialization) -> Result<(), Error> {
     element.allow_empty(
         "method version encoding omit-xml-declaration standalone doctype-public doctype-system \
          cdata-section-elements indent media-type",
@@ -19,36 +19,43 @@ pub(super) fn output(element: &Element, settings: &mut Vec<Setting>) -> Result<(
         element.says_yes(attribute)?;
     }
     for (node, name, value) in element.attributes().filter(|it| it.1.namespace.is_empty()) {
-        let (name, place) = (&name.local, element.place_of(node));
-        let setting =
-            |value: &str| Setting { name: name.clone(), value: value.into(), place: place.clone() };
-        if &**name == "cdata-section-elements" {
-            for written in words(value) {
-                let (prefix, local) = written.split_once(':').unwrap_or(("", written));
-                let scope = element.scope();
-                let namespace =
-                    namespace_in(&scope, prefix).map_err(|why| element.error_in(name, why))?;
-                settings.push(setting(&expanded(namespace, local)));
-            }
-        } else {
-            settings.retain(|earlier| earlier.name != *name);
-            settings.push(setting(value));
-        }
+        let setting = match &*name.local {
+            "method" => &mut settings.method,
+            "version" => &mut settings.version,
+            "encoding" => &mut settings.encoding,
+            "omit-xml-declaration" => &mut settings.omit_declaration,
+            "standalone" => &mut settings.standalone,
+            "doctype-public" => &mut settings.public_id,
+            "doctype-system" => &mut settings.system_id,
+            "indent" => &mut settings.indent,
+            _ => continue,
+        };
+        *setting = Some(Setting { value: value.into(), place: element.place_of(node) });
+    }
+    let scope = element.scope();
+    for written in words(element.optional("cdata-section-elements").unwrap_or_default()) {
+        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+        let namespace = namespace_in(&scope, prefix)
+            .map_err(|why| element.error_in("cdata-section-elements", why))?;
+        settings.sections.push(expanded(namespace, local));
     }
     Ok(())
 }
 
-/// Refuses output that is not XML 1.0.
-pub(super) fn check_output(settings: &[Setting]) -> Result<(), Error> {
-    for (name, supported) in [("method", "xml"), ("version", "1.0")] {
-        if let Some(other) = settings.iter().find(|it| &*it.name == name && &*it.value != supported)
-        {
-            let message =
-                format!("the output {name} `{}` is not supported, only `{supported}`", other.value);
-            return Err(Error::new(other.place.clone(), message));
+/// Refuses output that is neither XML 1.0 nor HTML.
+pub(super) fn check_output(settings: &Serialization) -> Result<(), Error> {
+    let refuse = |name: &str, Setting { value, place }: &Setting, supported: &str| {
+        let message = format!("the output {name} `{value}` is not supported, only {supported}");
+        Err(Error::new(place.clone(), message))
+    };
+    match (&settings.method, &settings.version) {
+        _ if settings.asks_for_html() => Ok(()),
+        (Some(method), _) if &*method.value != "xml" => {
+            refuse("method", method, "`xml` and `html`")
         }
+        (_, Some(version)) if &*version.value != "1.0" => refuse("version", version, "`1.0`"),
+        _ => Ok(()),
     }
-    Ok(())
 }
 
 /// The tests of an `xsl:strip-space` or `xsl:preserve-space`.

@@ -1,5 +1,6 @@
 //! The values of expressions, and which nodes match a pattern.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -13,6 +14,8 @@ use crate::xpath::axes::along;
 use crate::xpath::scalar::{self, Scalar, read_number, words};
 use crate::xslt::ast::{DecimalFormat, Stylesheet};
 
+/// What the limit on steps is a limit of.
+pub(crate) const STEPS: &str = "the number of the stylesheet's steps";
 /// Strings can double in each step, faster than the budget looks at the memory.
 const LONG_STRING: usize = 1 << 20;
 
@@ -71,6 +74,9 @@ pub(super) struct Environment<'a> {
     pub(super) globals: FxHashMap<Arc<str>, Value>,
     /// The nodes for each name of a key and each value.
     pub(super) keys: FxHashMap<[Arc<str>; 2], Vec<NodeId>>,
+    /// The steps that the run has taken. Making a string takes one for each byte.
+    pub(super) steps: Cell<u64>,
+    pub(super) most_steps: u64,
 }
 
 impl Environment<'_> {
@@ -79,8 +85,18 @@ impl Environment<'_> {
         Evaluator { environment: self, locals: &[], current }
     }
 
+    pub(super) fn take_steps(&self, count: u64) -> Result<(), Limit> {
+        let given = self.steps.get().saturating_add(count);
+        self.steps.set(given);
+        if given > self.most_steps {
+            return Err(Limit::Size { what: STEPS, given, limit: self.most_steps });
+        }
+        self.budget.check()
+    }
+
     /// Asks the budget before a string of so many bytes is made.
     pub(super) fn reserve(&self, bytes: usize) -> Result<(), Limit> {
+        self.take_steps(bytes as u64)?;
         if bytes < LONG_STRING { Ok(()) } else { self.budget.reserve(4 * bytes as u64) }
     }
 

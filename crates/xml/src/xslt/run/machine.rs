@@ -110,7 +110,7 @@ impl<'a> Machine<'a> {
     fn complete(&mut self, task: Task<'a>) -> Result<(), Stop> {
         self.tasks.push((task, TOP));
         while let Some((task, frame)) = self.tasks.pop() {
-            self.environment.budget.check()?;
+            self.environment.take_steps(1)?;
             self.perform(task, frame)?;
             self.trace.credit(frame.call, self.output.next_id());
         }

@@ -15,10 +15,12 @@ use std::borrow::Cow;
 
 use treeshape_tree::{Budget, Limit};
 
+pub(crate) use self::evaluate::STEPS;
 use self::evaluate::{Environment, Focus, Stop};
 use self::machine::Machine;
 pub(crate) use self::machine::RECURSION;
 use self::trace::Trace;
+pub(crate) use self::write::is_repairable;
 use super::ast::{Stylesheet, Variable};
 use crate::document::names::is_blank;
 use crate::document::{Document, DocumentBuilder, NodeId, NodeKind};
@@ -51,7 +53,7 @@ impl Stylesheet {
         document: &Document,
         budget: &Budget,
     ) -> Result<Result<Document, Error>, Limit> {
-        run(self, document, budget).map(|run| run.output)
+        run(self, document, u64::MAX, budget).map(|run| run.output)
     }
 }
 
@@ -72,12 +74,14 @@ impl Run {
     }
 }
 
+/// Taking more than `most_steps` is a limit of [`STEPS`].
 pub(crate) fn run(
     stylesheet: &Stylesheet,
     input: &Document,
+    most_steps: u64,
     budget: &Budget,
 ) -> Result<Run, Limit> {
-    let (output, trace) = match transform(stylesheet, input, budget) {
+    let (output, trace) = match transform(stylesheet, input, most_steps, budget) {
         Ok((output, trace)) => (Ok(output), trace),
         Err((Stop::Failed(message), place)) => (Err(Error::new(place, message)), Trace::default()),
         Err((Stop::Limit(limit), _)) => return Err(limit),
@@ -94,11 +98,19 @@ type Stopped = (Stop, Option<Place>);
 fn transform(
     stylesheet: &Stylesheet,
     input: &Document,
+    most_steps: u64,
     budget: &Budget,
 ) -> Result<(Document, Trace), Stopped> {
     let input = &*stripped(stylesheet, input, budget).map_err(|stop| (stop, None))?;
-    let (globals, keys) = Default::default();
-    let mut environment = Environment { stylesheet, input, budget, globals, keys };
+    let mut environment = Environment {
+        stylesheet,
+        input,
+        budget,
+        globals: Default::default(),
+        keys: Default::default(),
+        steps: Default::default(),
+        most_steps,
+    };
     index_keys(&mut environment).map_err(|stop| (stop, None))?;
     stylesheet.globals().iter().try_for_each(|global| define(&mut environment, global))?;
     let mut machine = Machine::new(&environment);

@@ -5,7 +5,15 @@ use treeshape_tree::Budget;
 use super::evaluate::Stop;
 use crate::document::names::is_ncname;
 use crate::document::{Document, DocumentBuilder, Name, NodeId, NodeKind};
-use crate::error::Place;
+use crate::error::{Error, Place};
+
+const BAD_COMMENT: &str = "a comment may not hold `--` or end with `-`";
+const BAD_INSTRUCTION: &str = "a processing instruction may not hold `?>`";
+
+/// Whether a run has stopped at a text that the standard lets a processor repair.
+pub(crate) fn is_repairable(error: &Error) -> bool {
+    [BAD_COMMENT, BAD_INSTRUCTION].contains(&error.message())
+}
 
 /// Copies a node with all that is below it. The topmost element gets all namespaces in scope.
 pub(super) fn copy_tree(
@@ -22,7 +30,7 @@ pub(super) fn copy_tree(
         }
         let place = Some(place(node));
         match from.name(node).filter(|_| node == top && from.kind(node) == NodeKind::Element) {
-            Some(name) => out.open(name.clone(), &from.in_scope(node), place),
+            Some(name) => out.open(name.clone(), &from.nearest_declarations(node), place),
             None => copy_node(out, (from, node), place)?,
         }
         ends.extend((from.kind(node) == NodeKind::Element).then(|| from.end(node)));
@@ -63,7 +71,7 @@ pub(super) fn attribute(
 
 pub(super) fn comment(out: &mut DocumentBuilder, text: &str, place: &Place) -> Result<(), String> {
     if text.contains("--") || text.ends_with('-') {
-        return Err("a comment may not hold `--` or end with `-`".into());
+        return Err(BAD_COMMENT.into());
     }
     out.comment(text, Some(place.clone()));
     Ok(())
@@ -79,7 +87,7 @@ pub(super) fn instruction(
         return Err(format!("`{target}` cannot be the name of a processing instruction"));
     }
     if data.contains("?>") {
-        return Err("a processing instruction may not hold `?>`".into());
+        return Err(BAD_INSTRUCTION.into());
     }
     out.instruction(target, data, Some(place.clone()));
     Ok(())

@@ -10,7 +10,7 @@ use super::{chance, pick};
 const GRAMMAR: &[(&str, &[&str])] = &[
     ("TAG", &["a", "b", "c", "d"]),
     ("NAME", &["PREFIX TAG"]),
-    ("ATTRIBUTE", &["@k", "@k", "@t", "@n"]),
+    ("ATTRIBUTE", &["@k", "@k", "@k", "@t", "@t", "@n", "@n", "@e", "@x:h"]),
     ("WORD", &["'x'", "'x'", "'y'", "'z'", "''", "'x y'", "'1'"]),
     ("SMALL", &["1", "1", "2", "2", "3", "0"]),
     ("EQUALS", &["=", "=", "!="]),
@@ -179,6 +179,10 @@ const GRAMMAR: &[(&str, &[&str])] = &[
             "count(NAME) = count(NAME)",
             "sum(*/@k) &gt; 1",
             "generate-id() = generate-id(key('k', @k))",
+            "@n + 1 COMPARED SMALL",
+            "name(@*) EQUALS 'k'",
+            "@*[POSITION] EQUALS WORD",
+            "namespace-uri(@x:*) EQUALS 'urn:x'",
         ],
     ),
     (
@@ -201,6 +205,8 @@ const GRAMMAR: &[(&str, &[&str])] = &[
             "position() mod 2 = 0",
             "count(.|../*[1]) = 1",
             "key('k', WORD)[POSITION]",
+            "$q EQUALS WORD",
+            "$u COMPARED SMALL",
         ],
     ),
     (
@@ -228,6 +234,15 @@ const GRAMMAR: &[(&str, &[&str])] = &[
             "substring-before(., ' ')",
             "round(count(*) div 2)",
             "format-number(count(*) div 3, '0.0#')",
+            "sum(*/@n)",
+            "@n * 2",
+            "-ATTRIBUTE",
+            "position() * 2 + last()",
+            "string-length(.) div 3",
+            "@n mod 7",
+            "@*",
+            "$q",
+            "$u",
         ],
     ),
     (
@@ -259,6 +274,7 @@ const GRAMMAR: &[(&str, &[&str])] = &[
             "ATTRIBUTE [. EQUALS WORD]",
             "NAME /@*",
             "*[TEST]/ATTRIBUTE",
+            "@x:*",
         ],
     ),
 ];

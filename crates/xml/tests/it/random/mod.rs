@@ -42,7 +42,7 @@ impl Case {
     pub(crate) fn write(seed: u64, folder: &Path) -> io::Result<Self> {
         let rng = &mut Rng::with_seed(seed);
         let (domain, is_exact) = (Schema::random(rng), chance(rng, 55));
-        for (name, text) in stylesheet::files(rng, domain.has_namespace, is_exact) {
+        for (name, text) in stylesheet::files(rng, &domain, is_exact) {
             fs::write(folder.join(name), text)?;
         }
         let documents: Vec<_> = (0..DOCUMENTS).map(|_| domain.document(rng)).collect();

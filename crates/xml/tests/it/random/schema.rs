@@ -9,8 +9,16 @@ use super::{chance, pick};
 /// The first five are those of a domain.
 pub(super) const NAMES: [&str; 7] = ["r", "a", "b", "c", "d", "o", "p"];
 pub(super) const NAMESPACE: &str = "urn:s";
-const ATTRIBUTES: [&str; 4] = ["i", "k", "n", "t"];
-const WORDS: [&str; 8] = ["x", "y", "z", "x", "x y", " ", "1", "2"];
+const ATTRIBUTES: [&str; 8] = ["i", "k", "n", "t", "e", "f", "g", "x:h"];
+/// In how many of a hundred elements of a domain each is declared.
+const PERCENTAGES: [u8; 8] = [8, 50, 25, 30, 10, 5, 4, 25];
+const WORDS: [&str; 11] = ["x", "y", "z", "x", "x y", " ", "1", "2", "é", "3000000000", "x  y"];
+const ENTITIES: &str = "<!NOTATION x SYSTEM 'x'><!NOTATION y SYSTEM 'y'>\
+    <!ENTITY x SYSTEM 'x' NDATA x><!ENTITY y SYSTEM 'y' NDATA x>";
+/// What the prefix `x` mostly stands for.
+pub(super) const PREFIXED: &str = "urn:x";
+const DECLARATIONS: [&str; 6] =
+    ["#FIXED 'urn:x'", "#FIXED 'urn:x'", "#IMPLIED", "#IMPLIED", "#REQUIRED", "#FIXED 'urn:y'"];
 
 /// A content model. No name occurs twice, so it is deterministic, as libxml2 demands.
 #[derive(Clone)]
@@ -33,7 +41,11 @@ enum Content {
 struct Element {
     content: Content,
     /// The type and the default of each of [`ATTRIBUTES`] that is declared.
-    attributes: [Option<(&'static str, &'static str)>; 4],
+    attributes: [Option<(&'static str, &'static str)>; ATTRIBUTES.len()],
+    /// The default of `xmlns:x`, if that is declared.
+    prefix: Option<&'static str>,
+    /// Whether it may repeat the default namespace of the root.
+    repeats_namespace: bool,
 }
 
 #[derive(Clone)]
@@ -47,19 +59,42 @@ pub(super) struct Schema {
 
 impl Schema {
     pub(super) fn random(rng: &mut Rng) -> Self {
-        let element = |index| Element {
-            content: Content::random(rng, index, 5),
-            attributes: [0, 1, 2, 3]
-                .map(|at| chance(rng, [8, 50, 15, 30][at]).then(|| declaration(rng, at))),
+        let has_namespace = chance(rng, 12);
+        let has_prefix = chance(rng, 30);
+        let element = |index| {
+            let mut attributes = [None; ATTRIBUTES.len()];
+            for (at, attribute) in attributes.iter_mut().enumerate() {
+                let is_declared =
+                    chance(rng, PERCENTAGES[at]) && (has_prefix || ATTRIBUTES[at] != "x:h");
+                *attribute = is_declared.then(|| declaration(rng, at));
+            }
+            // The root names the namespace, so that documents stay among those that a yes covers.
+            let prefix = match index {
+                0 => Some(pick(rng, &["#FIXED 'urn:x'", "'urn:x'"])),
+                _ => chance(rng, 35).then(|| pick(rng, &DECLARATIONS)),
+            };
+            Element {
+                content: Content::random(rng, index, 5),
+                attributes,
+                prefix: prefix.filter(|_| has_prefix),
+                repeats_namespace: has_namespace && index > 0 && rng.bool(),
+            }
         };
-        let elements = (0..5).map(element).collect();
-        Self { elements, has_namespace: chance(rng, 12), allows_declarations: false }
+        Self { elements: (0..5).map(element).collect(), has_namespace, allows_declarations: false }
+    }
+
+    pub(super) fn has_prefix(&self) -> bool {
+        self.elements[0].prefix.is_some()
     }
 
     /// Allows all that the stylesheets can write.
     pub(super) fn lax() -> Self {
-        let element =
-            Element { content: Content::Any, attributes: [Some(("CDATA", "#IMPLIED")); 4] };
+        let element = Element {
+            content: Content::Any,
+            attributes: [Some(("CDATA", "#IMPLIED")); ATTRIBUTES.len()],
+            prefix: Some("#IMPLIED"),
+            repeats_namespace: false,
+        };
         Self { elements: vec![element; 7], has_namespace: false, allows_declarations: true }
     }
 
@@ -68,11 +103,12 @@ impl Schema {
         let (mut changed, count) = (self.clone(), self.elements.len());
         let (index, at) = (rng.usize(..count), rng.usize(..ATTRIBUTES.len()));
         let element = &mut changed.elements[index];
-        match (rng.u8(..12), model.elements.get(index)) {
+        match (rng.u8(..14), model.elements.get(index)) {
             (0..3, Some(original)) => element.content = original.content.clone(),
             (3, Some(original)) => element.attributes = original.attributes,
             (0..8, _) => element.content = Content::random(rng, 0, count),
             (8..11, _) => element.attributes[at] = chance(rng, 70).then(|| declaration(rng, at)),
+            (11..13, _) => element.prefix = rng.bool().then(|| pick(rng, &DECLARATIONS)),
             _ => changed.allows_declarations = false,
         }
         changed
@@ -80,9 +116,9 @@ impl Schema {
 
     pub(super) fn document(&self, rng: &mut Rng) -> String {
         let fuel = pick(rng, &[2, 4, 7, 10]);
-        let mut writer = Writer { schema: self, rng, text: String::new(), fuel };
+        let mut writer = Writer { schema: self, rng, text: String::new(), fuel, id: None };
         writer.miscellany(false);
-        writer.element(0);
+        writer.element(0, "");
         writer.miscellany(false);
         writer.text
     }
@@ -93,9 +129,22 @@ fn declaration(rng: &mut Rng, attribute: usize) -> (&'static str, &'static str) 
         "i" => return ("ID", pick(rng, &["#IMPLIED", "#REQUIRED"])),
         "k" => pick(rng, &["(x|y)", "(x|y|z)", "(x|y)", "(x|1|2)"]),
         "n" => pick(rng, &["NMTOKEN", "NMTOKENS"]),
+        "e" => pick(rng, &["ENTITY", "ENTITIES", "ENTITIES"]),
+        "f" => return (pick(rng, &["IDREF", "IDREFS"]), "#IMPLIED"),
+        "g" => "NOTATION (x|y)",
         _ => "CDATA",
     };
     (kind, pick(rng, &["#IMPLIED", "#IMPLIED", "#REQUIRED", "#REQUIRED", "'x'", "#FIXED 'x'"]))
+}
+
+impl Element {
+    /// Each attribute with its type and default. XML allows no notation on an empty element.
+    fn declared(&self) -> Vec<(&'static str, (&'static str, &'static str))> {
+        let is_empty = matches!(self.content, Content::Empty);
+        let all = ATTRIBUTES.into_iter().zip(self.attributes);
+        let declared = all.filter_map(|(name, declared)| Some((name, declared?)));
+        declared.filter(|(_, (kind, _))| !(is_empty && kind.starts_with("NOTATION"))).collect()
+    }
 }
 
 impl Content {
@@ -162,17 +211,21 @@ impl fmt::Display for Content {
 
 impl fmt::Display for Schema {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{ENTITIES}")?;
         if self.has_namespace {
             writeln!(out, "<!ATTLIST r xmlns CDATA #FIXED '{NAMESPACE}'>")?;
         }
         for (name, element) in NAMES.iter().zip(&self.elements) {
             writeln!(out, "<!ELEMENT {name} {}>", element.content)?;
-            for (attribute, declared) in ATTRIBUTES.iter().zip(element.attributes) {
-                if let Some((kind, default)) = declared {
-                    writeln!(out, "<!ATTLIST {name} {attribute} {kind} {default}>")?;
-                }
+            for (attribute, (kind, default)) in element.declared() {
+                writeln!(out, "<!ATTLIST {name} {attribute} {kind} {default}>")?;
             }
-            if self.allows_declarations {
+            if let Some(default) = element.prefix {
+                writeln!(out, "<!ATTLIST {name} xmlns:x CDATA {default}>")?;
+            }
+            if element.repeats_namespace {
+                writeln!(out, "<!ATTLIST {name} xmlns CDATA #FIXED '{NAMESPACE}'>")?;
+            } else if self.allows_declarations {
                 writeln!(out, "<!ATTLIST {name} xmlns CDATA #IMPLIED xmlns:s CDATA #IMPLIED>")?;
             }
         }
@@ -186,6 +239,8 @@ struct Writer<'a> {
     text: String,
     /// How many more optional parts there may be.
     fuel: usize,
+    /// The last ID that was written.
+    id: Option<String>,
 }
 
 impl Writer<'_> {
@@ -195,48 +250,75 @@ impl Writer<'_> {
         wants
     }
 
-    fn element(&mut self, index: usize) {
+    /// Writes an element where the prefix `x` stands for a URI.
+    fn element(&mut self, index: usize, around: &'static str) {
         let element = &self.schema.elements[index];
         self.text += &format!("<{}", NAMES[index]);
-        if index == 0 && self.schema.has_namespace {
+        if index == 0 && self.schema.has_namespace || element.repeats_namespace && self.rng.bool() {
             self.text += &format!(" xmlns='{NAMESPACE}'");
         }
+        let uri = self.declare_prefix(element, around);
         self.attributes(element);
         self.text += ">";
         match &element.content {
             Content::Empty => {}
-            Content::Any => self.mixed(&[0, 1, 2, 3, 4]),
-            Content::Mixed(names) => self.mixed(names),
+            Content::Any => self.mixed(&[0, 1, 2, 3, 4], uri),
+            Content::Mixed(names) => self.mixed(names, uri),
             Content::Children(particle) => {
-                self.particle(particle);
+                self.particle(particle, uri);
                 self.miscellany(true);
             }
         }
         self.text += &format!("</{}>", NAMES[index]);
     }
 
+    /// Returns what the prefix then stands for. A default is written unless it is in scope.
+    fn declare_prefix(&mut self, element: &Element, around: &'static str) -> &'static str {
+        let (uri, is_needed) = match element.prefix {
+            None => return around,
+            Some("#IMPLIED") => (PREFIXED, false),
+            Some("#REQUIRED") => (PREFIXED, true),
+            Some(default) => {
+                let uri = default.trim_start_matches("#FIXED ").trim_matches('\'');
+                (uri, uri != around)
+            }
+        };
+        if !is_needed && self.rng.bool() {
+            return around;
+        }
+        self.text += &format!(" xmlns:x='{uri}'");
+        uri
+    }
+
     fn attributes(&mut self, element: &Element) {
-        let mut all: Vec<_> = ATTRIBUTES.into_iter().zip(element.attributes).collect();
+        let mut all = element.declared();
         self.rng.shuffle(&mut all);
-        for (name, declared) in all {
-            let value = match declared.filter(|it| it.1 == "#REQUIRED" || self.rng.bool()) {
-                None => continue,
-                Some((_, "#FIXED 'x'")) => "x".to_owned(),
-                Some(("ID", _)) => format!("i{}", self.text.len()),
-                Some(("CDATA", _)) if chance(self.rng, 15) => String::new(),
-                Some(("CDATA", _)) => pick(self.rng, &WORDS).to_owned(),
-                Some(("NMTOKEN", _)) => pick(self.rng, &["x", "y", "1"]).to_owned(),
-                Some(("NMTOKENS", _)) => pick(self.rng, &["x", "x y", "2"]).to_owned(),
-                Some((listed, _)) => {
-                    let values: Vec<_> = listed.trim_matches(['(', ')']).split('|').collect();
-                    pick(self.rng, &values).to_owned()
+        for (name, (kind, default)) in all {
+            if default != "#REQUIRED" && self.rng.bool() {
+                continue;
+            }
+            let value = match (kind, &self.id) {
+                _ if default == "#FIXED 'x'" => "x".to_owned(),
+                ("ID", _) => self.id.insert(format!("i{}", self.text.len())).clone(),
+                ("IDREF" | "IDREFS", None) => continue,
+                ("IDREFS", Some(id)) if self.rng.bool() => format!("{id} {id}"),
+                ("IDREF" | "IDREFS", Some(id)) => id.clone(),
+                ("CDATA", _) if chance(self.rng, 15) => String::new(),
+                ("CDATA", _) => pick(self.rng, &WORDS).to_owned(),
+                ("NMTOKEN", _) => pick(self.rng, &["x", "y", "1", "2000000000", "-0.5"]).to_owned(),
+                ("NMTOKENS", _) => pick(self.rng, &["x", "x y", "2", "1 x"]).to_owned(),
+                ("ENTITY", _) => pick(self.rng, &["x", "y"]).to_owned(),
+                ("ENTITIES", _) => pick(self.rng, &["x", "x y", "y x", "y y y"]).to_owned(),
+                (listed, _) => {
+                    let values = listed.trim_start_matches("NOTATION ").trim_matches(['(', ')']);
+                    pick(self.rng, &values.split('|').collect::<Vec<_>>()).to_owned()
                 }
             };
             self.text += &format!(" {name}='{value}'");
         }
     }
 
-    fn mixed(&mut self, names: &[usize]) {
+    fn mixed(&mut self, names: &[usize], uri: &'static str) {
         loop {
             if self.rng.bool() {
                 self.text += pick(self.rng, &WORDS);
@@ -246,27 +328,27 @@ impl Writer<'_> {
                 return;
             }
             if let Some(&name) = self.rng.choice(names) {
-                self.element(name);
+                self.element(name, uri);
             }
         }
     }
 
-    fn particle(&mut self, particle: &Particle) {
+    fn particle(&mut self, particle: &Particle, uri: &'static str) {
         match particle {
             Particle::Name(name) => {
                 self.miscellany(true);
-                self.element(*name);
+                self.element(*name, uri);
             }
-            Particle::Sequence(parts) => parts.iter().for_each(|part| self.particle(part)),
+            Particle::Sequence(parts) => parts.iter().for_each(|part| self.particle(part, uri)),
             Particle::Choice(parts) => {
                 let chosen = &parts[self.rng.usize(..parts.len())];
-                self.particle(chosen);
+                self.particle(chosen, uri);
             }
             Particle::Repeated(inner, mark) => {
                 if *mark == '+' || self.wants_more() {
-                    self.particle(inner);
+                    self.particle(inner, uri);
                     while *mark != '?' && self.wants_more() {
-                        self.particle(inner);
+                        self.particle(inner, uri);
                     }
                 }
             }

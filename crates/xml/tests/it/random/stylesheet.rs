@@ -5,7 +5,7 @@
 use fastrand::Rng;
 
 use super::expressions::Grammar;
-use super::schema::NAMESPACE;
+use super::schema::{NAMESPACE, PREFIXED, Schema};
 use super::{chance, pick};
 
 const IDENTITY: &str = r#"<xsl:template match="@*|node()"><xsl:copy><xsl:apply-templates select="@*|node()"/></xsl:copy></xsl:template>"#;
@@ -26,12 +26,46 @@ const LEAVES: &[&str] = &[
     "<xsl:message>x</xsl:message>",
 ];
 
+/// Those that the model only approximates.
+const INEXACT_LEAVES: &[&str] = &[
+    "<xsl:number/>",
+    r#"<xsl:number level="multiple" count="*" format="1.a"/>"#,
+    r#"<xsl:number level="any" count="NAME" from="NAME" format="i"/>"#,
+    r#"<xsl:copy-of select="$q"/>"#,
+    r#"<o n="{VALUE}"/>"#,
+    r#"<o><xsl:attribute name="n"><xsl:number/></xsl:attribute></o>"#,
+    r#"<o xmlns:x="urn:y" x:h="x"><xsl:copy-of select="@*"/></o>"#,
+    r#"<o xmlns:z="urn:x" z:h="x"><xsl:copy-of select="@*"/></o>"#,
+    "<xsl:text>&#13;</xsl:text>",
+    // The inner loop has another position at the same node.
+    r#"<xsl:for-each select="*[TEST]"><xsl:variable name="at" select="position()"/><xsl:for-each select="self::*[TEST]"><xsl:if test="$at COMPARED last()"><o/></xsl:if></xsl:for-each></xsl:for-each>"#,
+];
+
+/// The definitions of `$q`. Some run templates, which may need it in turn.
+const FRAGMENTS: &[&str] = &[
+    "<p/>x",
+    r#"<xsl:value-of select="*/ATTRIBUTE"/>"#,
+    r#"<xsl:apply-templates select="*/STEP"/>"#,
+    r#"<xsl:apply-templates select="//NAME" mode="leaf"/>"#,
+    r#"<xsl:call-template name="walk"/>"#,
+    r#"<xsl:for-each select="*"><xsl:call-template name="walk"/></xsl:for-each>"#,
+];
+
+const OUTPUTS: &[&str] = &[
+    r#"<xsl:output encoding="iso-8859-1" omit-xml-declaration="yes"/>"#,
+    r#"<xsl:output encoding="us-ascii" doctype-system="range.dtd"/>"#,
+    r#"<xsl:output encoding="utf-16" omit-xml-declaration="yes"/>"#,
+    r#"<xsl:output cdata-section-elements="NAME o" indent="yes"/>"#,
+];
+
 const ATTRIBUTES: &[&str] = &[
     r#"<xsl:copy-of select="@*"/>"#,
     r#"<xsl:copy-of select="ATTRIBUTE"/>"#,
     r#"<xsl:copy-of select="@*[name() != 'k']"/>"#,
     r#"<xsl:copy-of select="NAME /ATTRIBUTE"/>"#,
     r#"<xsl:apply-templates select="@*"/>"#,
+    r#"<xsl:apply-templates select="ATTRIBUTE|ATTRIBUTE"/>"#,
+    r#"<xsl:for-each select="@k|@t"><xsl:if test="position() = 1"><xsl:copy/></xsl:if></xsl:for-each>"#,
     r#"<xsl:attribute name="k">y</xsl:attribute>"#,
     r#"<xsl:attribute name="n"><xsl:value-of select="VALUE"/></xsl:attribute>"#,
     r#"<xsl:if test="CONDITION"><xsl:attribute name="t">x</xsl:attribute></xsl:if>"#,
@@ -46,14 +80,12 @@ const FOR_ATTRIBUTES: &[&str] = &[
     r#"<xsl:attribute name="t"><xsl:value-of select="."/></xsl:attribute>"#,
     r#"<xsl:attribute name="k"><xsl:value-of select="."/></xsl:attribute>"#,
     r#"<xsl:if test=". = WORD"><xsl:copy/></xsl:if>"#,
+    "<o/>",
 ];
 
 /// The names and texts of the files, of which `main.xsl` imports or includes the other.
-pub(super) fn files(
-    rng: &mut Rng,
-    has_namespace: bool,
-    is_exact: bool,
-) -> [(&'static str, String); 2] {
+pub(super) fn files(rng: &mut Rng, domain: &Schema, is_exact: bool) -> [(&'static str, String); 2] {
+    let has_namespace = domain.has_namespace;
     let grammar = Grammar { prefix: if has_namespace { "s:" } else { "" }, is_exact };
     let (depth, is_plain) = (pick(rng, &[2, 2, 3]), chance(rng, 35));
     let mut writer = Writer { rng, grammar, variables: 0, depth, is_plain };
@@ -71,19 +103,28 @@ pub(super) fn files(
     }
     let used = [&main[..], &other[..]].concat().concat();
     main.extend(writer.declarations(used));
-    let namespaces = match (has_namespace, writer.rng.u8(..4)) {
-        (false, _) => String::new(),
-        (true, 0) => format!(r#" xmlns:s="{NAMESPACE}""#),
-        (true, 1) => format!(r#" xmlns:s="{NAMESPACE}" exclude-result-prefixes="s""#),
-        (true, _) => {
-            format!(r#" xmlns:s="{NAMESPACE}" xmlns="{NAMESPACE}" exclude-result-prefixes="s""#)
-        }
-    };
+    let namespaces = namespaces(writer.rng, domain);
     [("main.xsl", main), ("other.xsl", other)].map(|(name, lines)| {
         let start =
             r#"<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform""#;
         (name, format!("{start}{namespaces}>\n  {}\n</xsl:stylesheet>\n", lines.join("\n  ")))
     })
+}
+
+/// The attributes of `xsl:stylesheet` that declare and exclude namespaces.
+fn namespaces(rng: &mut Rng, domain: &Schema) -> String {
+    let mut declared = format!(r#" xmlns:x="{PREFIXED}""#);
+    let mut excluded = if domain.has_prefix() && rng.bool() { "" } else { "x" }.to_owned();
+    if domain.has_namespace {
+        declared += &format!(r#" xmlns:s="{NAMESPACE}""#);
+        excluded += if chance(rng, 75) { " s" } else { "" };
+    }
+    if domain.has_namespace && rng.bool() {
+        declared += &format!(r#" xmlns="{NAMESPACE}""#);
+    } else if chance(rng, 4) {
+        declared += r#" xmlns="""#;
+    }
+    format!(r#"{declared} exclude-result-prefixes="{}""#, excluded.trim())
 }
 
 /// What an instruction may use where it stands.
@@ -169,6 +210,13 @@ impl Writer<'_> {
     /// Declares what `used` mentions. A declaration mentions only those after it, and itself.
     fn declarations(&mut self, mut used: String) -> Vec<String> {
         let (walks, mut lines) = (Scope { may_apply: true, ..Scope::default() }, Vec::new());
+        if !self.grammar.is_exact {
+            // A template that is made below may mention it, so it is always there.
+            let fragment = self.one_of(FRAGMENTS);
+            used += &fragment;
+            lines.push(format!(r#"<xsl:variable name="q">{fragment}</xsl:variable>"#));
+            lines.push(self.sometimes(25, OUTPUTS));
+        }
         for _ in 0..2 {
             for head in [r#"mode="m""#, r#"name="walk""#, r#"mode="leaf""#] {
                 if !used.contains(head)
@@ -198,6 +246,7 @@ impl Writer<'_> {
             ),
             ("key(", r#"<xsl:key name="k" match="*" use="@k"/>"#),
             ("$h", r#"<xsl:variable name="h" select="//NAME [ATTRIBUTE]|/*/NAME"/>"#),
+            ("$u", r#"<xsl:variable name="u" select="count(//NAME) + sum(/*/@n)"/>"#),
             ("$g", r#"<xsl:variable name="g" select="WORD"/>"#),
         ] {
             lines.extend(used.contains(mention).then(|| self.expand(declaration)));
@@ -286,11 +335,7 @@ impl Writer<'_> {
                 r#"<xsl:copy-of select="ATTRIBUTE"/>"#,
                 r#"<xsl:attribute name="t"/>"#,
             ]),
-            18 if !self.grammar.is_exact => self.one_of(&[
-                "<xsl:number/>",
-                r#"<xsl:number level="multiple" count="*" format="1.a"/>"#,
-                r#"<xsl:number level="any" count="NAME" from="NAME" format="i"/>"#,
-            ]),
+            17 | 18 if !self.grammar.is_exact => self.one_of(INEXACT_LEAVES),
             _ => self.one_of(LEAVES),
         }
     }
@@ -356,6 +401,8 @@ impl Writer<'_> {
             "TAG",
             r#"o k="{VALUE}""#,
             r#"TAG t="x""#,
+            r#"p xmlns="""#,
+            r#"o x:h="x""#,
             r#"p xsl:use-attribute-sets="set""#,
             r#"xsl:element name="TAG""#,
             r#"xsl:element name="{local-name()}""#,

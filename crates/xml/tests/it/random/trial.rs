@@ -3,7 +3,10 @@
 use std::path::Path;
 
 use treeshape_tree::{Budget, Limit, Verdict};
-use treeshape_xml::{Broken, Document, Dtd, Error, Schema, Stylesheet, Unknown};
+use treeshape_xml::laws::{Breach, Containment, broken_rules, faults_agree, model_contains_runs};
+use treeshape_xml::{
+    Broken, Document, Dtd, Error, Findings, NestingWitness, Schema, Stylesheet, Unknown, Witness,
+};
 
 use super::{ROOT, is_valid, output};
 
@@ -22,21 +25,41 @@ pub(crate) const QUESTIONS: [Question; 4] =
 /// A yes has neither witnesses nor a reason.
 #[derive(Debug, Default)]
 pub(crate) struct Answer {
-    /// Each document with the rule that it is said to break.
-    pub(crate) witnesses: Vec<(String, Option<Broken>)>,
+    pub(crate) witnesses: Vec<Shown>,
     pub(crate) unknown: Option<Unknown>,
 }
 
+/// A witness of any question.
+#[derive(Debug)]
+pub(crate) struct Shown {
+    pub(crate) document: String,
+    /// The rule that it is said to break.
+    rule: Option<Broken>,
+    /// Whether only the cross-examination of a yes found it.
+    refutes_model: bool,
+}
+
+impl From<Witness> for Shown {
+    fn from(Witness { document, fault, bug_report, .. }: Witness) -> Self {
+        Self {
+            document: document.to_string(),
+            rule: Some(fault.rule),
+            refutes_model: bug_report.is_some(),
+        }
+    }
+}
+
+impl From<NestingWitness> for Shown {
+    fn from(NestingWitness { document, bug_report, .. }: NestingWitness) -> Self {
+        Self { document: document.to_string(), rule: None, refutes_model: bug_report.is_some() }
+    }
+}
+
 impl Answer {
-    fn of<W>(
-        verdict: Result<Verdict<W>, Unknown>,
-        read: fn(W) -> (Document, Option<Broken>),
-    ) -> Self {
+    fn of<W>(verdict: Result<Verdict<W>, Unknown>, read: fn(W) -> Shown) -> Self {
         match verdict {
-            Ok(Verdict::Holds) => Self::default(),
-            Ok(Verdict::Fails(witness)) => {
-                let (document, rule) = read(witness);
-                Self { witnesses: vec![(document.to_string(), rule)], unknown: None }
+            Ok(verdict) => {
+                Self { witnesses: verdict.witness().map(read).into_iter().collect(), unknown: None }
             }
             Err(unknown) => Self { witnesses: Vec::new(), unknown: Some(unknown) },
         }
@@ -49,7 +72,10 @@ impl Answer {
             // A run that fails has no output, but the model may find faults in what it wrote so far.
             _ => {
                 is_exact
-                    && !self.witnesses.iter().any(|it| matches!(it.1, Some(Broken::Failure { .. })))
+                    && !self
+                        .witnesses
+                        .iter()
+                        .any(|it| matches!(it.rule, Some(Broken::Failure { .. })))
             }
         })
     }
@@ -84,22 +110,51 @@ impl Trial {
 
     pub(crate) fn ask(&self, question: Question, budget: &Budget) -> Answer {
         let Self { stylesheet, domain, range } = self;
-        let with_rule = |it: treeshape_xml::Witness| (it.document, Some(it.fault.rule));
         match question {
             Question::Typecheck => {
-                Answer::of(stylesheet.typecheck(domain, range, budget), with_rule)
+                Answer::of(stylesheet.typecheck(domain, range, budget), Shown::from)
             }
-            Question::Includes => Answer::of(domain.is_subset_of(range, budget), with_rule),
-            Question::Check => Answer::of(stylesheet.nesting_preservation(domain, budget), |it| {
-                (it.document, None)
-            }),
+            Question::Includes => Answer::of(domain.is_subset_of(range, budget), Shown::from),
+            Question::Check => {
+                Answer::of(stylesheet.nesting_preservation(domain, budget), Shown::from)
+            }
             Question::AllFaults => {
-                let findings = stylesheet.faults(domain, range, budget);
-                let all = findings.witnesses.into_iter().map(with_rule);
-                let witnesses = all.map(|(document, rule)| (document.to_string(), rule)).collect();
-                Answer { witnesses, unknown: findings.unknown }
+                let Findings { witnesses, unknown, .. } = stylesheet.faults(domain, range, budget);
+                Answer { witnesses: witnesses.into_iter().map(Shown::from).collect(), unknown }
             }
         }
+    }
+
+    /// How the model of a number contains the runs on some valid documents. `None` if the budget ends.
+    pub(crate) fn containments(
+        &self,
+        model: usize,
+        documents: &[String],
+        budget: &Budget,
+    ) -> Result<Option<Vec<Containment>>, Breach> {
+        let documents: Vec<_> = documents.iter().map(|it| it.parse().expect(it)).collect();
+        match model_contains_runs(
+            &self.stylesheet,
+            [&self.domain, &self.range],
+            model,
+            &documents,
+            budget,
+        ) {
+            Err(Breach::Limit(Limit::Time(_) | Limit::Memory(_))) => Ok(None),
+            found => found.map(Some),
+        }
+    }
+
+    /// For each output and each of the two schemas, whether the automaton for the faults is exact.
+    pub(crate) fn agreements(&self, documents: &[String]) -> Result<Vec<bool>, Breach> {
+        let mut found = Vec::new();
+        // A run that fails has no output to judge.
+        for output in documents.iter().filter_map(|it| output(&self.stylesheet, it).ok()) {
+            for range in [&self.range, &self.domain] {
+                found.push(faults_agree(&self.stylesheet, range, &output)?);
+            }
+        }
+        Ok(found)
     }
 
     /// Fails if a witness is none, or if one of these valid documents refutes the answer.
@@ -109,22 +164,23 @@ impl Trial {
         answer: &Answer,
         documents: &[String],
     ) -> Result<(), String> {
-        for (witness, rule) in &answer.witnesses {
+        for Shown { document: witness, refutes_model, .. } in &answer.witnesses {
+            if *refutes_model {
+                return Err(format!("the model has a wrong yes: {witness}"));
+            }
             let document =
                 Document::parse(witness).map_err(|error| format!("{error}: {witness}"))?;
             if !is_valid(self.domain.dtd(), &document) {
                 return Err(format!("a witness is not valid: {witness}"));
             }
-            // `validate` trims a value that the range takes as it stands.
-            let may_pass = matches!(rule, Some(Broken::Value { .. }));
-            if self.broken(question, witness).is_empty() && !may_pass {
+            if self.broken(question, witness).is_empty() {
                 return Err(format!("a witness is no counterexample: {witness}"));
             }
         }
         let is_complete = question == Question::AllFaults || answer.witnesses.is_empty();
         let is_listed = |rule: &Broken| {
             let is_failure = |rule: &Broken| matches!(rule, Broken::Failure { .. });
-            let mut listed = answer.witnesses.iter().filter_map(|witness| witness.1.as_ref());
+            let mut listed = answer.witnesses.iter().filter_map(|witness| witness.rule.as_ref());
             listed.any(|it| it == rule || is_failure(it) && is_failure(rule))
         };
         for document in documents.iter().filter(|_| is_complete && answer.unknown.is_none()) {
@@ -138,26 +194,28 @@ impl Trial {
     /// The rules that a valid document leads to be broken.
     fn broken(&self, question: Question, document: &str) -> Vec<Broken> {
         let failure = |message| vec![Broken::Failure { message }];
-        let written = match question {
-            Question::Includes => Document::parse(document).map_err(|it| it.to_string()),
-            _ => output(&self.stylesheet, document),
+        if question == Question::Includes {
+            let faults = self.range.dtd().validate(&document.parse().expect(document), Some(ROOT));
+            let rules = faults.into_iter().map(|it| it.rule);
+            return rules.filter(|it| !matches!(it, Broken::Id { .. })).collect();
+        }
+        let written = match output(&self.stylesheet, document) {
+            Ok(written) => written,
+            Err(message) => return failure(message),
         };
-        match written {
-            Err(message) => failure(message),
-            Ok(written) if question == Question::Check => {
-                let written = written.to_string();
-                let is_kept =
-                    nesting(&written) == nesting(document) && Document::parse(&written).is_ok();
-                if is_kept {
-                    Vec::new()
-                } else {
-                    failure(format!("the nesting differs in {written}"))
-                }
+        let rules = broken_rules(&self.stylesheet, &self.range, &written);
+        let text = written.to_string();
+        match question {
+            Question::Check if nesting(&text) != nesting(document) => {
+                failure(format!("the nesting differs in {text}"))
             }
-            Ok(written) => {
-                let faults = self.range.dtd().validate(&written, Some(ROOT)).into_iter();
-                faults.map(|it| it.rule).filter(|it| !matches!(it, Broken::Id { .. })).collect()
+            Question::Check
+                if rules.contains(&Broken::Unreadable) || Document::parse(&text).is_err() =>
+            {
+                failure(format!("{text} is no XML file"))
             }
+            Question::Check => Vec::new(),
+            _ => rules.into_iter().collect(),
         }
     }
 }

@@ -1,0 +1,73 @@
+//! Which namespace declarations a start tag of the output gets. A validator counts them as attributes.
+
+use itertools::Itertools;
+
+use super::grammar::with_declarations;
+use crate::document::{Declaration, Name};
+use crate::xslt::ast::Bindings;
+
+/// Each subset of the namespaces that a tag may or may not have is followed, up to so many of them.
+const MOST_OPTIONAL: usize = 6;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct StartTag {
+    pub(crate) name: Name,
+    /// It declares those of these that are not in scope.
+    pub(crate) namespaces: Bindings,
+    /// It may have each of these too, as the copy of an element that may have repeated them.
+    pub(crate) optional: Bindings,
+}
+
+impl StartTag {
+    pub(crate) fn new(name: &Name, namespaces: &Bindings) -> Self {
+        Self { name: name.clone(), namespaces: namespaces.clone(), optional: Bindings::new() }
+    }
+
+    /// The lists of declarations that it may get in a scope, or `None` if they are too many.
+    pub(crate) fn declarations(&self, scope: &Bindings) -> Option<Vec<Bindings>> {
+        let Name { prefix, namespace, .. } = &self.name;
+        let mut sure = Bindings::new();
+        if prefix.as_ref() != "xml" && bound(scope, prefix).unwrap_or("") != &**namespace {
+            sure.push((prefix.clone(), namespace.clone()));
+        }
+        let named = with_declarations(scope, &sure);
+        let is_new = |declaration: &&Declaration| {
+            let contradicts_name = declaration.0 == *prefix && declaration.1 != *namespace;
+            !contradicts_name && declaration.0.as_ref() != "xml" && !named.contains(declaration)
+        };
+        sure.extend(self.namespaces.iter().filter(is_new).cloned());
+        let optional = self.optional.iter().filter(is_new).cloned().collect_vec();
+        let with_sure = |subset: Bindings| with_declarations(&sure, &subset);
+        (optional.len() <= MOST_OPTIONAL)
+            .then(|| optional.into_iter().powerset().map(with_sure).collect())
+    }
+}
+
+/// What writing an attribute does to the declarations of its element.
+#[derive(PartialEq)]
+pub(crate) enum Need {
+    Nothing,
+    Declaration(Declaration),
+    /// Its prefix stands for another namespace, or another prefix for its own. The processor then
+    /// chooses the names, which decide validity.
+    Clash,
+}
+
+/// The scope is that of the element, with what its earlier attributes have declared.
+pub(crate) fn need(attribute: &Name, scope: &Bindings) -> Need {
+    let Name { prefix, namespace, .. } = attribute;
+    if prefix.is_empty() || prefix.as_ref() == "xml" {
+        return Need::Nothing;
+    }
+    let is_rival =
+        |(other, uri): &Declaration| !other.is_empty() && (other == prefix) != (uri == namespace);
+    match bound(scope, prefix) {
+        _ if scope.iter().any(is_rival) => Need::Clash,
+        Some(_) => Need::Nothing,
+        None => Need::Declaration((prefix.clone(), namespace.clone())),
+    }
+}
+
+fn bound<'a>(scope: &'a Bindings, prefix: &str) -> Option<&'a str> {
+    scope.iter().find(|it| *it.0 == *prefix).map(|it| &*it.1)
+}

@@ -1,0 +1,74 @@
+//! What becomes of one real document: the interpreter's output, and the file that it makes.
+
+use treeshape_tree::{Budget, Limit};
+
+use super::candidates::Purpose;
+use crate::document::{Document, NodeId};
+use crate::dtd::{Broken, Fault};
+use crate::error::Error;
+use crate::model::hazards::{Hazard, at_top};
+use crate::model::output::Output;
+use crate::model::tags::StartTag;
+use crate::xslt::Stylesheet;
+use crate::xslt::run::{RECURSION, Run, STEPS, is_repairable, run};
+
+/// A cross-examination gives up a run after so many steps. That is too few for the limit on recursion,
+/// and plenty for a document of some dozen nodes.
+const MOST_EXAMINED_STEPS: u64 = 30_000;
+
+/// What a witness says if a cross-examination has found it.
+const BUG_REPORT: &str = "the model had proved that there is no such document; this is a bug in \
+    treeshape, so please report it with the files that cause it";
+
+impl Purpose {
+    pub(super) fn bug_report(self) -> Option<String> {
+        (self == Self::CrossExamination).then(|| BUG_REPORT.into())
+    }
+}
+
+pub(super) enum Replay {
+    Written(Document, Run),
+    Failed(Error),
+    /// The run is one that a yes says nothing about, so a cross-examination passes over it.
+    Uncovered,
+}
+
+/// Runs a stylesheet. Too deep a recursion is a failure, unless it `is_limit`.
+pub(super) fn replay(
+    stylesheet: &Stylesheet,
+    document: &Document,
+    purpose: Purpose,
+    is_limit: bool,
+    budget: &Budget,
+) -> Result<Replay, Limit> {
+    let is_examined = purpose == Purpose::CrossExamination;
+    let most_steps = if is_examined { MOST_EXAMINED_STEPS } else { u64::MAX };
+    Ok(match run(stylesheet, document, most_steps, budget) {
+        Ok(run) => match run.output.clone() {
+            Ok(output) => Replay::Written(output, run),
+            Err(error) if is_examined && is_repairable(&error) => Replay::Uncovered,
+            Err(error) => Replay::Failed(error),
+        },
+        Err(Limit::Size { what: RECURSION | STEPS, .. }) if is_examined => Replay::Uncovered,
+        Err(limit @ Limit::Size { what: RECURSION, .. }) if !is_limit => {
+            Replay::Failed(Error::new(None, limit.to_string()))
+        }
+        Err(limit) => return Err(limit),
+    })
+}
+
+/// The fault of an output with one root whose file cannot be read.
+pub(super) fn unreadable(stylesheet: &Stylesheet, output: &Document, error: &Error) -> Fault {
+    let settings = stylesheet.serialization();
+    let root = output.root_element().unwrap_or(NodeId::ROOT);
+    let as_symbol = output.name(root).map(|name| Output::Element(StartTag::new(name, &Vec::new())));
+    let hazard = as_symbol.and_then(|symbol| at_top(settings, &symbol));
+    let is_narrow = settings.known_encoding().is_some_and(|it| !it.is_unicode());
+    let hazard = hazard.or(is_narrow.then_some(Hazard::Character));
+    let cause = hazard.map(|it| format!("{}; ", it.description())).unwrap_or_default();
+    Fault {
+        place: hazard.and_then(|it| it.place(settings)).or_else(|| output.place(root)),
+        detail: Some(format!("{cause}the file gives the error: {}", error.message())),
+        ..Fault::new(Broken::Unreadable, output.path(NodeId::ROOT))
+    }
+}

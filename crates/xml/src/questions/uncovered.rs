@@ -1,0 +1,135 @@
+//! What a yes leaves out, each as a phrase.
+
+use itertools::Itertools;
+
+use super::schema::Schema;
+use crate::dtd::declarations::Entity;
+use crate::dtd::{Attribute, Dtd, Values};
+use crate::model::grammar::{is_default_declaration, is_open_declaration};
+use crate::xslt::Stylesheet;
+use crate::xslt::ast::{Instruction, Op};
+
+const IDS: &str = "whether IDs are unique and references find them";
+/// So many entities are named.
+const MOST_ENTITIES: usize = 5;
+
+/// The phrases whose conditions hold.
+fn that_apply<const N: usize>(gaps: [(bool, &str); N]) -> Vec<String> {
+    gaps.into_iter().filter(|(applies, _)| *applies).map(|(_, phrase)| phrase.into()).collect()
+}
+
+impl Schema {
+    /// What a yes about this schema does not cover, each as a phrase.
+    pub fn uncovered(&self) -> Vec<String> {
+        let has_entities =
+            self.attributes().any(|it| matches!(it.values, Values::Entity | Values::Entities));
+        that_apply([
+            (self.has_ids(), IDS),
+            (has_entities, "unparsed entities that a document declares itself"),
+        ])
+    }
+
+    /// What a yes of [`is_subset_of`](Self::is_subset_of) does not cover. It includes what each of
+    /// the two schemas leaves [`uncovered`](Self::uncovered).
+    ///
+    /// ```
+    /// use treeshape_xml::Schema;
+    ///
+    /// let old = Schema::new("<!ELEMENT p (#PCDATA)> <!ENTITY dash '-'>".parse()?, None)?;
+    /// let new = Schema::new("<!ELEMENT p (#PCDATA)>".parse()?, None)?;
+    /// assert!(old.uncovered_in(&new)[0].contains("`&dash;`"));
+    /// assert!(new.uncovered_in(&old).is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn uncovered_in(&self, other: &Schema) -> Vec<String> {
+        let mut gaps = [self.uncovered(), other.uncovered()].concat();
+        let lost = lost_entities(self.dtd(), other.dtd());
+        if !lost.is_empty() {
+            let names =
+                lost.iter().take(MOST_ENTITIES).map(|name| format!("`&{name};`")).join(", ");
+            let more = if lost.len() > MOST_ENTITIES { ", …" } else { "" };
+            gaps.push(format!(
+                "references to entities that the other DTD lacks or declares differently: {names}{more}"
+            ));
+        }
+        gaps.extend(that_apply([(
+            loses_default_namespace(self.dtd(), other.dtd()),
+            "documents that leave a namespace declaration to a default which the other DTD lacks",
+        )]));
+        gaps.into_iter().unique().collect()
+    }
+
+    fn attributes(&self) -> impl Iterator<Item = &Attribute> {
+        self.dtd().elements().iter().flat_map(|element| &element.attributes)
+    }
+
+    fn has_ids(&self) -> bool {
+        self.attributes().any(|it| matches!(it.values, Values::Id | Values::IdRef | Values::IdRefs))
+    }
+}
+
+/// The internal entities of one DTD that do not have the same text in another, sorted.
+fn lost_entities<'a>(dtd: &'a Dtd, other: &Dtd) -> Vec<&'a str> {
+    let is_lost = |(name, entity): &(&String, &Entity)| match (entity, other.entities().get(*name))
+    {
+        _ if ["lt", "gt", "amp", "apos", "quot"].contains(&name.as_str()) => false,
+        (Entity::Internal(text), Some(Entity::Internal(other))) => text != other,
+        (Entity::Internal(_), _) => true,
+        _ => false,
+    };
+    dtd.entities().iter().filter(is_lost).map(|(name, _)| name.as_str()).sorted().collect()
+}
+
+fn loses_default_namespace(dtd: &Dtd, other: &Dtd) -> bool {
+    dtd.elements().iter().any(|element| {
+        let Some(counterpart) = other.find(&element.name).map(|it| &other.elements()[it]) else {
+            return false;
+        };
+        let is_lost =
+            |it: &Attribute| counterpart.attribute(&it.name).and_then(Attribute::default).is_none();
+        element.attributes.iter().any(|it| is_default_declaration(it) && is_lost(it))
+    })
+}
+
+impl Stylesheet {
+    /// What a yes on a domain does not cover, each as a phrase. It includes the schema's own.
+    pub fn uncovered(&self, domain: &Schema) -> Vec<String> {
+        let computes_remark = |instruction: &&Instruction| match &instruction.op {
+            Op::Comment(body) | Op::ProcessingInstruction { body, .. } => {
+                body.iter().any(|it| !matches!(it.op, Op::Text(_)))
+            }
+            _ => false,
+        };
+        let own = that_apply([
+            (
+                self.globals().iter().any(|it| it.is_parameter),
+                "other values of the stylesheet's parameters than their defaults",
+            ),
+            (
+                domain.attributes().any(is_open_declaration),
+                "other namespaces than those that the DTD and the stylesheet name",
+            ),
+            (
+                domain.attributes().any(is_default_declaration),
+                "documents that leave a namespace declaration to the DTD, and are read without it",
+            ),
+            (
+                self.contents().all_instructions().iter().any(computes_remark),
+                "`--` in the computed text of a comment, or `?>` in that of a processing instruction",
+            ),
+            (
+                self.may_recurse_in_place(),
+                "whether recursion that does not go down or to the right ends",
+            ),
+        ]);
+        [domain.uncovered(), own, self.uncovered_in_files()].concat()
+    }
+
+    /// What a yes of [`typecheck`](Self::typecheck) does not cover: what it leaves
+    /// [`uncovered`](Self::uncovered) on the domain, and the IDs of the range.
+    pub fn uncovered_in(&self, domain: &Schema, range: &Schema) -> Vec<String> {
+        let mut gaps = that_apply([(range.has_ids() && !domain.has_ids(), IDS)]);
+        gaps.extend(self.uncovered(domain));
+        gaps
+    }
+}
