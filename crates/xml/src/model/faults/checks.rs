@@ -182,11 +182,13 @@ impl<'a> Checker<'a> {
             _ => Moves::default(),
         };
         let mut after = scope;
-        if let Output::Attribute(name, _) = output
-            && let Need::Declaration(declaration) = need(name, &self.scopes[scope.index()])
-            && self.range.schema.is_some()
-        {
-            after = self.scope_with(scope, &[declaration]);
+        // Without a DTD, no declaration can be wrong.
+        if let (Output::Attribute(name, _), Some(_)) = (output, self.range.schema) {
+            match need(name, &self.scopes[scope.index()]) {
+                Need::Nothing => {}
+                Need::Declaration(declaration) => after = self.scope_with(scope, &[declaration]),
+                Need::Clash => moves.hazard = Some(Hazard::Prefixes),
+            }
         }
         moves.next.push(Check::Search(after));
         let in_characters =
@@ -271,13 +273,10 @@ impl<'a> Checker<'a> {
         };
         let mut moves = Moves::default();
         let mut after = scope;
-        match need(name, &self.scopes[scope.index()]) {
-            Need::Nothing => {}
-            Need::Clash => moves.hazard = Some(Hazard::Prefixes),
-            Need::Declaration(declaration) => {
-                moves.is_fault = self.may_not_declare(dtd, declared, &declaration);
-                after = self.scope_with(scope, &[declaration]);
-            }
+        // The search reports a clash.
+        if let Need::Declaration(declaration) = need(name, &self.scopes[scope.index()]) {
+            moves.is_fault = self.may_not_declare(dtd, declared, &declaration);
+            after = self.scope_with(scope, &[declaration]);
         }
         let element = declared.name.clone();
         let attribute = name.to_string();
