@@ -52,6 +52,13 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         options: Vec<String>,
     },
+    /// Hold the XML readers and the validator against the W3C's XML Test Suite
+    #[command(disable_help_flag = true)]
+    XmlSuite {
+        /// See `--help`
+        #[arg(allow_hyphen_values = true)]
+        options: Vec<String>,
+    },
 }
 
 fn main() -> ExitCode {
@@ -69,12 +76,16 @@ fn run(task: Task) -> anyhow::Result<()> {
         }
         Task::Bench(options) => bench::run(options),
         Task::BenchPython { profile } => python::bench(&profile),
-        Task::XmlPeers { options } => workspace::run(
-            workspace::cargo("run --quiet --package xtask --example xml-peers --").args(options),
-        ),
+        Task::XmlPeers { options } => run_example("xml-peers", &options),
+        Task::XmlSuite { options } => run_example("xml-suite", &options),
         Task::Workload { name, size } => {
             let mut out = BufWriter::new(std::io::stdout().lock());
             Ok(name.write(size, &mut out).and_then(|()| out.flush())?)
         }
     }
+}
+
+fn run_example(name: &str, options: &[String]) -> anyhow::Result<()> {
+    let command = format!("run --quiet --package xtask --example {name} --");
+    workspace::run(workspace::cargo(&command).args(options))
 }

@@ -1,6 +1,7 @@
 //! What a DTD declares, with every parameter entity resolved.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use treeshape_tree::raw::Map;
@@ -130,6 +131,20 @@ impl Dtd {
         }
         let roots = self.elements().iter().zip(is_child).filter(|(_, is_child)| !is_child);
         roots.map(|(element, _)| element.name.as_str()).collect()
+    }
+
+    /// Normalizes the attributes of an element and adds its defaults, as a validating parser does.
+    /// This is for `cargo xtask xml-suite`, and carries no promise.
+    #[doc(hidden)]
+    pub fn complete_attributes(&self, element: &str, given: &mut BTreeMap<String, String>) {
+        let Some(index) = self.find(element) else { return };
+        for attribute in &self.elements()[index].attributes {
+            if let Some(value) = given.get_mut(&attribute.name) {
+                *value = attribute.values.normalized(value).into_owned();
+            } else if let Some(default) = attribute.default() {
+                given.insert(attribute.name.clone(), default.to_owned());
+            }
+        }
     }
 }
 
