@@ -12,23 +12,59 @@ type Decoded = Result<String, String>;
 pub(super) fn decode(bytes: &[u8], file: &str) -> Result<String, Error> {
     let refuse = |message: String| Error::new(Place::new(file, 1, 1), message);
     let (name, decoded) = match bytes {
-        [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, _, ..] => ("UTF-32", utf_32(bytes, u32::from_be_bytes)),
-        [0xFF, 0xFE, 0, 0, ..] | [_, 0, 0, 0, ..] => ("UTF-32", utf_32(bytes, u32::from_le_bytes)),
-        [0xFE, 0xFF, ..] | [0, _, ..] => ("UTF-16", strictly(bytes, UTF_16BE)),
-        [0xFF, 0xFE, ..] | [_, 0, ..] => ("UTF-16", strictly(bytes, UTF_16LE)),
+        [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, _, ..] => {
+            ("UTF-32BE", utf_32(bytes, u32::from_be_bytes))
+        }
+        [0xFF, 0xFE, 0, 0, ..] | [_, 0, 0, 0, ..] => {
+            ("UTF-32LE", utf_32(bytes, u32::from_le_bytes))
+        }
+        [0xFE, 0xFF, ..] | [0, _, ..] => ("UTF-16BE", strictly(bytes, UTF_16BE)),
+        [0xFF, 0xFE, ..] | [_, 0, ..] => ("UTF-16LE", strictly(bytes, UTF_16LE)),
+        [0xEF, 0xBB, 0xBF, ..] => ("UTF-8", strictly(bytes, UTF_8)),
         [0x4C, 0x6F, 0xA7, 0x94, ..] => return Err(refuse("EBCDIC is not read".to_owned())),
-        _ => match declared(bytes) {
-            Some(label) => (label, labelled(bytes, label).map_err(refuse)?),
-            None => ("UTF-8", strictly(bytes, UTF_8)),
-        },
+        _ => return as_declared(bytes, file),
     };
+    let (Ok(text) | Err(text)) = &decoded;
+    let label = declared(without_mark(text).as_bytes());
+    if let Some(label) = label.filter(|label| !is_label_of(name, label)) {
+        return Err(refuse(format!(
+            "the file declares the encoding `{label}`, but its first bytes show {name}; correct \
+             the declaration, or save the file as it says"
+        )));
+    }
+    decoded
+        .map_err(|before| malformed(&before, file, format!("{name}, which its first bytes show")))
+}
+
+/// The characters of a file whose first bytes are ASCII.
+fn as_declared(bytes: &[u8], file: &str) -> Result<String, Error> {
+    let label = declared(bytes).unwrap_or("UTF-8");
+    let decoded = labelled(bytes, label).map_err(|why| Error::new(Place::new(file, 1, 1), why))?;
     decoded.map_err(|before| {
-        let message = format!(
-            "the text is not {name}; declare its encoding at the start of the file, as in \
+        let wanted = format!(
+            "{label}; declare its encoding at the start of the file, as in \
              <?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>"
         );
-        Error::new(place_after(&with_newlines(&before), file), message)
+        malformed(&before, file, wanted)
     })
+}
+
+fn malformed(before: &str, file: &str, wanted: String) -> Error {
+    Error::new(place_after(&with_newlines(before), file), format!("the text is not {wanted}"))
+}
+
+/// Whether a declaration may have this label for a form of Unicode, such as `UTF-16LE`.
+fn is_label_of(form: &str, label: &str) -> bool {
+    let plain = |name: &str| name.to_ascii_lowercase().replace(['-', '_'], "");
+    let form = plain(form);
+    let label = plain(label);
+    let label = match label.trim_start_matches("iso10646") {
+        "ucs2" | "unicode" => "utf16",
+        "ucs4" => "utf32",
+        other => other,
+    };
+    // The order of the bytes may be left unsaid.
+    matches!(form.strip_prefix(label), Some("" | "le" | "be"))
 }
 
 /// The text without a byte-order mark and with every line ended by a line feed, if XML allows all
@@ -58,7 +94,11 @@ fn place_after(text: &str, file: &str) -> Place {
 }
 
 fn with_newlines(text: &str) -> String {
-    text.strip_prefix('\u{FEFF}').unwrap_or(text).replace("\r\n", "\n").replace('\r', "\n")
+    without_mark(text).replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn without_mark(text: &str) -> &str {
+    text.strip_prefix('\u{FEFF}').unwrap_or(text)
 }
 
 /// The encoding that an XML declaration in ASCII names. Its syntax is checked later.
@@ -106,7 +146,8 @@ fn gathered(mut characters: impl Iterator<Item = Option<char>>) -> Decoded {
 }
 
 fn strictly(mut bytes: &[u8], encoding: &'static Encoding) -> Decoded {
-    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let mut text = String::new();
     loop {
         text.reserve(bytes.len() + 16);
         match decoder.decode_to_string_without_replacement(bytes, &mut text, true) {

@@ -179,6 +179,42 @@ fn the_encoding_is_the_one_that_the_file_shows_or_declares() {
 }
 
 #[test]
+fn a_declared_encoding_agrees_with_the_first_bytes() {
+    let text = |label| format!("\u{feff}<?xml version='1.0' encoding='{label}'?><a>é</a>");
+    let utf_8 = |label| text(label).into_bytes();
+    let utf_16 = |label| Vec::from_iter(text(label).encode_utf16().flat_map(u16::to_le_bytes));
+    let utf_32 =
+        |label| Vec::from_iter(text(label).chars().flat_map(|c| u32::from(c).to_be_bytes()));
+    for bytes in [
+        utf_8("utf8"),
+        utf_16("UTF-16"),
+        utf_16("utf-16le"),
+        utf_16("ISO-10646-UCS-2"),
+        utf_32("UTF-32"),
+        utf_32("UCS-4"),
+    ] {
+        assert_eq!(read_bytes(&bytes), "<a>é</a>");
+    }
+    for (bytes, label, shown) in [
+        (utf_8("latin1"), "latin1", "UTF-8"),
+        (utf_8("UTF-16"), "UTF-16", "UTF-8"),
+        (utf_16("UTF-8"), "UTF-8", "UTF-16LE"),
+        (utf_16("UTF-8")[2..].to_vec(), "UTF-8", "UTF-16LE"),
+        (utf_16("UTF-16BE"), "UTF-16BE", "UTF-16LE"),
+        (utf_32("UTF-16"), "UTF-16", "UTF-32BE"),
+    ] {
+        let error = read_bytes(&bytes);
+        let start = format!("d.xml:1:1: the file declares the encoding `{label}`, but its first");
+        assert!(error.starts_with(&format!("{start} bytes show {shown};")), "{error}");
+        assert_eq!(Kind::of(&bytes), Some(Kind::Document));
+    }
+    assert_eq!(
+        read_bytes(b"\xef\xbb\xbf<a>\xe9</a>"),
+        "d.xml:1:4: the text is not UTF-8, which its first bytes show"
+    );
+}
+
+#[test]
 fn kinds_are_told_by_content() {
     let xslt = "http://www.w3.org/1999/XSL/Transform";
     for (text, kind) in [
