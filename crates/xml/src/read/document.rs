@@ -82,7 +82,7 @@ fn tables<'a>(subset: &'a Subset, dtd: Option<&'a Dtd>) -> Tables<'a> {
 
 impl Reader<'_> {
     fn document(mut self) -> Result<Document, Error> {
-        xml_declaration(&mut self.input, true)?;
+        xml_declaration(&mut self.input)?;
         self.outside_root()?;
         if self.input.eat("<!DOCTYPE") {
             self.document_type()?;

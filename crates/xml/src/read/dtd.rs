@@ -10,7 +10,7 @@ use super::catalog::{Catalogs, usual_catalogs};
 use super::encoding::decode;
 use super::files::read_named;
 use super::input::{Input, Source};
-use super::markup::xml_declaration;
+use super::markup::text_declaration;
 use super::parameters::{Expander, Locate};
 use super::subset::Subset;
 use crate::dtd::declarations::{Content, Declarations, Dtd, Element, unparsed};
@@ -63,7 +63,7 @@ fn with_modules(bytes: &[u8], file: &Path, catalogs: Vec<PathBuf>) -> Result<Dtd
 
 fn read(text: &str, file: &Path, locate: Locate<'_>) -> Result<Dtd, Error> {
     let mut input = Input::new(Source::new(text, file)?);
-    xml_declaration(&mut input, false)?;
+    text_declaration(&mut input)?;
     let Subset { elements, mut attributes, entities } =
         Subset::read(&mut Expander::new(&mut input, false, locate))?;
     let declared = distinct(elements)?;

@@ -4,42 +4,75 @@ use super::input::Input;
 use crate::document::names::{is_char, is_space};
 use crate::error::Error;
 
-/// Skips the declaration that a file may start with. That of a document must have a version.
-pub(super) fn xml_declaration(input: &mut Input, is_document: bool) -> Result<(), Error> {
-    if !input.rest().strip_prefix("<?xml").is_some_and(|rest| rest.starts_with(is_space)) {
-        return Ok(());
+/// Skips the XML declaration that a document may start with, and says whether it has
+/// `standalone="yes"`.
+pub(super) fn xml_declaration(input: &mut Input) -> Result<bool, Error> {
+    if !eat_declaration_start(input) {
+        return Ok(false);
     }
-    input.expect("<?xml")?;
-    let is_version = |value: &str| {
-        let digits = value.strip_prefix("1.").unwrap_or_default();
-        !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit())
-    };
-    let is_encoding = |value: &str| {
-        value.starts_with(|c: char| c.is_ascii_alphabetic())
-            && value.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
-    };
-    if !setting(input, "version", is_version)? && is_document {
+    if setting(input, "version", is_version)?.is_none() {
         input.spaces();
         return Err(input.expected("`version`"));
     }
     setting(input, "encoding", is_encoding)?;
-    setting(input, "standalone", |value| matches!(value, "yes" | "no"))?;
+    let standalone = setting(input, "standalone", |value| matches!(value, "yes" | "no"))?;
     input.spaces();
+    input.expect("?>")?;
+    Ok(standalone.is_some_and(|value| value == "yes"))
+}
+
+/// Skips the text declaration that a DTD or a module may start with (section 4.3.1).
+pub(super) fn text_declaration(input: &mut Input) -> Result<(), Error> {
+    if !eat_declaration_start(input) {
+        return Ok(());
+    }
+    setting(input, "version", is_version)?;
+    let encoding = setting(input, "encoding", is_encoding)?;
+    input.spaces();
+    if input.sees("standalone") {
+        return Err(input.error("only a document can declare `standalone`, and a DTD cannot"));
+    }
+    if encoding.is_none() {
+        return Err(
+            input.error("in a DTD, this declaration needs an encoding; add `encoding=\"UTF-8\"`")
+        );
+    }
     input.expect("?>")
 }
 
-/// Skips ` name="value"` if it comes next.
-fn setting(input: &mut Input, name: &str, is_valid: impl Fn(&str) -> bool) -> Result<bool, Error> {
+/// Without white space after it, `<?xml` starts an instruction such as `<?xml-stylesheet`.
+fn eat_declaration_start(input: &mut Input) -> bool {
+    input.rest().strip_prefix("<?xml").is_some_and(|rest| rest.starts_with(is_space))
+        && input.eat("<?xml")
+}
+
+fn is_version(value: &str) -> bool {
+    let is_number =
+        |digits: &str| !digits.is_empty() && digits.bytes().all(|it| it.is_ascii_digit());
+    value.strip_prefix("1.").is_some_and(is_number)
+}
+
+fn is_encoding(value: &str) -> bool {
+    value.starts_with(|c: char| c.is_ascii_alphabetic())
+        && value.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
+}
+
+/// The value of ` name="value"`, if that comes next.
+fn setting(
+    input: &mut Input,
+    name: &str,
+    is_valid: impl Fn(&str) -> bool,
+) -> Result<Option<String>, Error> {
     let rest = input.rest();
     if !rest.starts_with(is_space) || !rest.trim_start_matches(is_space).starts_with(name) {
-        return Ok(false);
+        return Ok(None);
     }
     input.spaces();
     input.expect(name)?;
     equals(input)?;
     let place = input.place();
     match input.literal("a value")? {
-        value if is_valid(&value) => Ok(true),
+        value if is_valid(&value) => Ok(Some(value)),
         value => Err(Error::new(place, format!("`{name}` cannot be `{}`", value.escape_debug()))),
     }
 }

@@ -8,7 +8,7 @@ use treeshape_tree::raw::{Map, Set};
 use super::encoding::decode;
 use super::files::read_referred;
 use super::input::{Input, Source};
-use super::markup::{Reference, reference, xml_declaration};
+use super::markup::{Reference, reference, text_declaration};
 use crate::document::names::is_name_start;
 use crate::error::Error;
 
@@ -113,7 +113,7 @@ impl<'a> Expander<'a> {
                 }
             };
         self.input.enter_file(format!("%{name}"), source, is_new, place)?;
-        xml_declaration(self.input, false)
+        text_declaration(self.input)
     }
 
     /// The replacement text that a value in quotes defines. General entities stay references.

@@ -76,6 +76,10 @@ fn a_malformed_dtd_is_refused_at_its_place() {
         ("<!ATTLIST a b CDATA '&c;'>", "1:22: the entity `&c;` is not declared"),
         ("\n<![INCLUDE[", "2:1: this conditional section is not closed by `]]>`"),
         ("<![IGNORE[<![]]>", "1:1: this conditional section is not closed by `]]>`"),
+        (
+            "<?xml version='1.0'?>",
+            "1:20: in a DTD, this declaration needs an encoding; add `encoding=\"UTF-8\"`",
+        ),
         ("]]>", "1:1: expected a declaration such as `<!ELEMENT`, found `]`"),
         (
             "<!ENTITY % m SYSTEM 'm'>%m;",

@@ -59,6 +59,25 @@ fn a_module_is_relative_to_the_file_that_declares_it_and_has_its_own_encoding() 
 }
 
 #[test]
+fn the_declaration_of_a_module_has_an_encoding_and_no_standalone() {
+    let folder = Folder::new();
+    for (settings, result) in [
+        ("version='1.0' encoding='UTF-8' ", "a"),
+        (
+            "version='1.0'",
+            "./m:1:20: in a DTD, this declaration needs an encoding; add `encoding=\"UTF-8\"`",
+        ),
+        (
+            "encoding='UTF-8' standalone='no'",
+            "./m:1:24: only a document can declare `standalone`, and a DTD cannot",
+        ),
+    ] {
+        folder.put("m", format!("<?xml {settings}?><!ELEMENT a EMPTY>"));
+        assert_eq!(folder.module("SYSTEM 'm'"), result);
+    }
+}
+
+#[test]
 fn catalogs_are_searched_in_the_order_of_the_standard() {
     let folder = Folder::new();
     folder.catalog(
