@@ -26,7 +26,7 @@ pub(super) fn model(dtd: &mut Expander<'_>) -> Result<Model, Error> {
 fn mixed(dtd: &mut Expander<'_>) -> Result<Model, Error> {
     let (mut particles, mut source) = (Vec::new(), "(#PCDATA".to_owned());
     while next_alternative(dtd)? {
-        let name = dtd.input.name("the name of an element")?;
+        let name = dtd.input.qname("the name of an element")?;
         source.extend([" | ", &name]);
         particles.push(Particle { term: Term::Name(name), is_optional: false, is_repeated: false });
     }
@@ -69,7 +69,7 @@ fn children(dtd: &mut Expander<'_>) -> Result<Model, Error> {
             outer.push(std::mem::take(&mut group));
             continue;
         }
-        let name = dtd.input.name("the name of an element or `(`")?;
+        let name = dtd.input.qname("the name of an element or `(`")?;
         model.source += &name;
         group.parts.push(particle(dtd, Term::Name(name), &mut model));
         while dtd.gap().map(|_| dtd.input.eat(")"))? {

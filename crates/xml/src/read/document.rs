@@ -8,7 +8,7 @@ use treeshape_tree::raw::Map;
 use super::encoding::decode;
 use super::entities::{Tables, attribute_value, expand};
 use super::files::read_named;
-use super::input::{Input, Source};
+use super::input::{Input, Outermost, Source};
 use super::markup::{comment, equals, instruction, xml_declaration};
 use super::namespaces::{Tag, Written, declared_prefix};
 use super::parameters::{Expander, Identifier};
@@ -52,7 +52,7 @@ impl Dtd {
 }
 
 fn read(text: &str, file: &Path, dtd: Option<&Dtd>) -> Result<Document, Error> {
-    let input = Input::new(Source::new(text, file)?);
+    let input = Input::new(Source::new(text, file)?, Outermost::Document);
     let (subset, defaults, builder, open, unmodelled) = Default::default();
     Reader { input, dtd, subset, defaults, builder, open, unmodelled }.document()
 }
@@ -124,9 +124,9 @@ impl Reader<'_> {
         let mut refuse = |_: &Identifier| {
             Err("and the external entities of a document are never read".to_owned())
         };
-        let mut dtd = Expander::new(&mut self.input, true, &mut refuse);
+        let mut dtd = Expander::new(&mut self.input, &mut refuse);
         dtd.required_gap()?;
-        self.unmodelled.root = Some(dtd.input.name("the name of the root element")?);
+        self.unmodelled.root = Some(dtd.input.qname("the name of the root element")?);
         dtd.gap()?;
         dtd.identifier(false)?;
         dtd.gap()?;

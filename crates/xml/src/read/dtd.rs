@@ -9,7 +9,7 @@ use treeshape_tree::raw::Map;
 use super::catalog::{Catalogs, usual_catalogs};
 use super::encoding::decode;
 use super::files::read_named;
-use super::input::{Input, Source};
+use super::input::{Input, Outermost, Source};
 use super::markup::text_declaration;
 use super::parameters::{Expander, Locate};
 use super::subset::Subset;
@@ -62,10 +62,10 @@ fn with_modules(bytes: &[u8], file: &Path, catalogs: Vec<PathBuf>) -> Result<Dtd
 }
 
 fn read(text: &str, file: &Path, locate: Locate<'_>) -> Result<Dtd, Error> {
-    let mut input = Input::new(Source::new(text, file)?);
+    let mut input = Input::new(Source::new(text, file)?, Outermost::Dtd);
     text_declaration(&mut input)?;
     let Subset { elements, mut attributes, entities } =
-        Subset::read(&mut Expander::new(&mut input, false, locate))?;
+        Subset::read(&mut Expander::new(&mut input, locate))?;
     let declared = distinct(elements)?;
     let indexes: Map<_, _> = declared.iter().map(|(name, ..)| name.clone()).zip(0..).collect();
     let mut compiler = Compiler::new(&indexes);

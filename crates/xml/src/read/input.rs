@@ -7,7 +7,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::encoding::{advanced, normalized};
-use crate::document::names::{is_name_char, is_name_start, is_space};
+use super::namespaces::NOT_QUALIFIED;
+use crate::document::names::{is_name_char, is_name_start, is_ncname, is_qname, is_space};
 use crate::error::{Error, Place};
 
 /// How many entities may be open at once.
@@ -51,7 +52,15 @@ impl Frame {
     }
 }
 
+/// What the outermost file is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outermost {
+    Document,
+    Dtd,
+}
+
 pub(super) struct Input {
+    outermost: Outermost,
     top: Frame,
     below: Vec<Frame>,
     /// How many bytes entities and defaults may still add.
@@ -59,9 +68,14 @@ pub(super) struct Input {
 }
 
 impl Input {
-    pub(super) fn new(source: Source) -> Self {
+    pub(super) fn new(source: Source, outermost: Outermost) -> Self {
         let allowance = MOST_ADDED.saturating_add(source.text.len().saturating_mul(GROWTH));
-        Self { top: Frame::of_file(source, String::new()), below: Vec::new(), allowance }
+        let top = Frame::of_file(source, String::new());
+        Self { outermost, top, below: Vec::new(), allowance }
+    }
+
+    pub(super) fn is_document(&self) -> bool {
+        self.outermost == Outermost::Document
     }
 
     /// How many entities are open.
@@ -215,6 +229,32 @@ impl Input {
             return Err(self.expected(what));
         }
         Ok(self.take_while(is_name_char).to_owned())
+    }
+
+    /// The name of an element or attribute in a declaration.
+    pub(super) fn qname(&mut self, what: &str) -> Result<String, Error> {
+        self.name_under_namespaces(what, is_qname, NOT_QUALIFIED)
+    }
+
+    /// The name of an entity or a notation, or the target of a processing instruction.
+    pub(super) fn ncname(&mut self, what: &str) -> Result<String, Error> {
+        let problem = "has a colon, which only the names of elements and attributes may have";
+        self.name_under_namespaces(what, is_ncname, problem)
+    }
+
+    /// Only a document must obey Namespaces in XML. XHTML's own DTD has `<?IS10744:arch …?>`.
+    fn name_under_namespaces(
+        &mut self,
+        what: &str,
+        fits: fn(&str) -> bool,
+        problem: &str,
+    ) -> Result<String, Error> {
+        let place = self.place();
+        let name = self.name(what)?;
+        if self.is_document() && !fits(&name) {
+            return Err(self.error_at(place, format!("`{name}` {problem}")));
+        }
+        Ok(name)
     }
 
     /// Skips an opening quote, and returns it.

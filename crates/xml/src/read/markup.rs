@@ -96,7 +96,7 @@ pub(super) fn comment(input: &mut Input) -> Result<String, Error> {
 /// The target and the data of a processing instruction, after `<?`.
 pub(super) fn instruction(input: &mut Input) -> Result<(String, String), Error> {
     let place = input.place();
-    let target = input.name("the target of a processing instruction")?;
+    let target = input.ncname("the target of a processing instruction")?;
     if target.eq_ignore_ascii_case("xml") {
         let message = "the declaration `<?xml version=\"1.0\"?>` may stand only at the very start";
         return Err(input.error_at(place, message));
@@ -117,7 +117,7 @@ pub(super) enum Reference {
 pub(super) fn reference(input: &mut Input) -> Result<Reference, Error> {
     input.expect("&")?;
     if !input.eat("#") {
-        let name = input.name("the name of an entity (a plain `&` is written `&amp;`)")?;
+        let name = input.ncname("the name of an entity (a plain `&` is written `&amp;`)")?;
         input.expect(";")?;
         return Ok(Reference::Entity(name));
     }

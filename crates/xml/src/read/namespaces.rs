@@ -8,6 +8,9 @@ use crate::error::{Error, Place};
 
 const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
+/// What is wrong with a name that is no `QName`.
+pub(super) const NOT_QUALIFIED: &str = "is not a prefix, a colon and a name";
+
 /// An attribute or a namespace declaration.
 pub(super) struct Written {
     pub(super) name: String,
@@ -68,6 +71,9 @@ impl Tag {
     pub(super) fn open(self, builder: &mut DocumentBuilder) -> Result<(), Error> {
         check_qualified(&self.name, &self.place)?;
         let prefix = self.name.split_once(':').map_or("", |(prefix, _)| prefix);
+        if prefix == "xmlns" {
+            return Err(Error::new(self.place, "an element cannot have the prefix `xmlns`"));
+        }
         let own = self.declarations.iter().find(|(declared, _)| &**declared == prefix);
         let namespace = own.map_or(builder.namespace_of(prefix), |(_, uri)| uri);
         let name = bound(&self.name, namespace, &self.place)?;
@@ -100,10 +106,7 @@ fn bound(qualified: &str, namespace: &str, place: &Place) -> Result<Name, Error>
 
 fn check_qualified(name: &str, place: &Place) -> Result<(), Error> {
     if name.contains(':') && !is_qname(name) {
-        return Err(Error::new(
-            place.clone(),
-            format!("`{name}` is not a prefix, a colon and a name"),
-        ));
+        return Err(Error::new(place.clone(), format!("`{name}` {NOT_QUALIFIED}")));
     }
     Ok(())
 }

@@ -35,8 +35,6 @@ pub(super) enum Parameter {
 /// The input of a DTD, in which parameter entities are expanded.
 pub(super) struct Expander<'a> {
     pub(super) input: &'a mut Input,
-    /// Whether this is the internal subset of a document.
-    is_internal: bool,
     locate: Locate<'a>,
     parameters: Map<String, Parameter>,
     /// The modules that have been read, by their canonical paths.
@@ -44,13 +42,13 @@ pub(super) struct Expander<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn new(input: &'a mut Input, is_internal: bool, locate: Locate<'a>) -> Self {
-        Self { input, is_internal, locate, parameters: Map::default(), modules: Set::default() }
+    pub(super) fn new(input: &'a mut Input, locate: Locate<'a>) -> Self {
+        Self { input, locate, parameters: Map::default(), modules: Set::default() }
     }
 
     /// Whether the text being read stands in a document, where less is allowed.
     pub(super) fn is_in_document(&self) -> bool {
-        self.is_internal && self.input.depth() == 0
+        self.input.is_document() && self.input.depth() == 0
     }
 
     /// The first declaration of a name binds.
@@ -89,7 +87,7 @@ impl<'a> Expander<'a> {
     fn expand(&mut self, in_declaration: bool) -> Result<(), Error> {
         let place = self.input.place();
         self.input.expect("%")?;
-        let name = self.input.name("the name of an entity (a plain `%` is written `&#37;`)")?;
+        let name = self.input.ncname("the name of an entity (a plain `%` is written `&#37;`)")?;
         self.input.expect(";")?;
         let refuse =
             |problem: &str| self.input.error_at(place.clone(), format!("`%{name};` {problem}"));

@@ -6,6 +6,7 @@ use treeshape_tree::raw::Map;
 
 use super::content::{model, next_alternative};
 use super::entities::attribute_value;
+use super::input::Input;
 use super::markup::{comment, instruction};
 use super::parameters::{Expander, Parameter};
 use crate::document::names::is_name_char;
@@ -55,7 +56,11 @@ impl Subset {
         };
         dtd.required_gap()?;
         match keyword {
-            "ELEMENT" => self.elements.push((declared_name(dtd)?, model(dtd)?, place)),
+            "ELEMENT" => {
+                let name = dtd.input.qname("a name")?;
+                dtd.required_gap()?;
+                self.elements.push((name, model(dtd)?, place));
+            }
             "ATTLIST" => self.attribute_list(dtd)?,
             "ENTITY" => self.entity(dtd)?,
             _ => {
@@ -73,10 +78,10 @@ impl Subset {
     }
 
     fn attribute_list(&mut self, dtd: &mut Expander<'_>) -> Result<(), Error> {
-        let list = self.attributes.entry(dtd.input.name("the name of an element")?).or_default();
+        let list = self.attributes.entry(dtd.input.qname("the name of an element")?).or_default();
         while dtd.gap()? && !dtd.input.sees(">") {
             let place = dtd.input.place();
-            let name = dtd.input.name("the name of an attribute or `>`")?;
+            let name = dtd.input.qname("the name of an attribute or `>`")?;
             dtd.required_gap()?;
             let values = values(dtd)?;
             dtd.required_gap()?;
@@ -102,7 +107,7 @@ impl Subset {
             Entity::Internal(dtd.entity_value()?)
         } else if dtd.gap()? && dtd.input.eat("NDATA") {
             dtd.required_gap()?;
-            dtd.input.name("the name of a notation")?;
+            dtd.input.ncname("the name of a notation")?;
             Entity::Unparsed
         } else {
             Entity::External
@@ -112,18 +117,18 @@ impl Subset {
     }
 }
 
-/// The name of what is being declared, and the white space after it.
+/// The name of the entity or notation that is being declared, and the white space after it.
 fn declared_name(dtd: &mut Expander<'_>) -> Result<String, Error> {
-    let name = dtd.input.name("a name")?;
+    let name = dtd.input.ncname("a name")?;
     dtd.required_gap().map(|()| name)
 }
 
 fn values(dtd: &mut Expander<'_>) -> Result<Values, Error> {
     if dtd.input.eat("NOTATION") {
         dtd.required_gap()?;
-        return enumeration(dtd);
+        return enumeration(dtd, |input| input.ncname("the name of a notation"));
     } else if dtd.input.sees("(") {
-        return enumeration(dtd);
+        return enumeration(dtd, name_token);
     }
     let keyword = dtd.input.rest().split(|c| !is_name_char(c)).next().unwrap_or_default();
     let values = match keyword {
@@ -143,17 +148,24 @@ fn values(dtd: &mut Expander<'_>) -> Result<Values, Error> {
     Ok(values)
 }
 
-fn enumeration(dtd: &mut Expander<'_>) -> Result<Values, Error> {
+fn enumeration(
+    dtd: &mut Expander<'_>,
+    token: fn(&mut Input) -> Result<String, Error>,
+) -> Result<Values, Error> {
     dtd.input.expect("(")?;
     dtd.gap()?;
-    let mut tokens = Vec::new();
-    while tokens.is_empty() || next_alternative(dtd)? {
-        match dtd.input.take_while(is_name_char) {
-            "" => return Err(dtd.input.expected("a name token")),
-            token => tokens.push(token.to_owned()),
-        }
+    let mut tokens = vec![token(dtd.input)?];
+    while next_alternative(dtd)? {
+        tokens.push(token(dtd.input)?);
     }
     Ok(Values::OneOf(tokens))
+}
+
+fn name_token(input: &mut Input) -> Result<String, Error> {
+    match input.take_while(is_name_char) {
+        "" => Err(input.expected("a name token")),
+        token => Ok(token.to_owned()),
+    }
 }
 
 fn presence(

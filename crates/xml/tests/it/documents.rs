@@ -102,6 +102,30 @@ fn what_is_not_well_formed_is_refused_at_its_place() {
 }
 
 #[test]
+fn only_elements_and_attributes_have_prefixes() {
+    let colon = "`p:q` has a colon, which only the names of elements and attributes may have";
+    let unqualified = "`p:` is not a prefix, a colon and a name";
+    for (subset, column, problem) in [
+        ("<?p:q?>", 16, colon),
+        ("<!ENTITY p:q ''>", 23, colon),
+        ("<!ENTITY % p:q ''>", 25, colon),
+        ("<!ENTITY e '&p:q;'>", 27, colon),
+        ("<!NOTATION p:q SYSTEM ''>", 25, colon),
+        ("<!ENTITY e SYSTEM '' NDATA p:q>", 41, colon),
+        ("<!ATTLIST a b NOTATION (p:q) #IMPLIED>", 38, colon),
+        ("<!ELEMENT p: ANY>", 24, unqualified),
+        ("<!ELEMENT a (p:)>", 27, unqualified),
+        ("<!ATTLIST a p: CDATA #IMPLIED>", 26, unqualified),
+    ] {
+        let text = format!("<!DOCTYPE a [{subset}]><a/>");
+        assert_eq!(read(&text), format!("<text>:1:{column}: {problem}"));
+        assert!(Dtd::parse(subset).is_ok(), "{subset}");
+    }
+    assert_eq!(read("<a><?p:q?></a>"), format!("<text>:1:6: {colon}"));
+    assert_eq!(read("<xmlns:a/>"), "<text>:1:1: an element cannot have the prefix `xmlns`");
+}
+
+#[test]
 fn external_entities_are_never_read() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("other"), "").unwrap();

@@ -73,6 +73,10 @@ fn a_malformed_dtd_is_refused_at_its_place() {
             "<!ATTLIST a b NUMBER #IMPLIED>",
             "1:15: expected a type such as `CDATA`, `ID`, `NMTOKEN` or `(a | b)`, found `NUMBER`",
         ),
+        (
+            "<!ATTLIST a b NOTATION (1) #IMPLIED>",
+            "1:25: expected the name of a notation, found `1`",
+        ),
         ("<!ATTLIST a b CDATA '&c;'>", "1:22: the entity `&c;` is not declared"),
         ("\n<![INCLUDE[", "2:1: this conditional section is not closed by `]]>`"),
         ("<![IGNORE[<![]]>", "1:1: this conditional section is not closed by `]]>`"),
