@@ -10,7 +10,7 @@ use super::files::read_referred;
 use super::input::{Input, Source};
 use super::markup::{Reference, reference, text_declaration};
 use crate::document::names::is_name_start;
-use crate::error::Error;
+use crate::error::{Error, Place};
 
 /// What names an external entity.
 #[derive(Clone, Debug)]
@@ -32,6 +32,16 @@ pub(super) enum Parameter {
     Module(Source),
 }
 
+/// The file, or an entity that is referred to between declarations. It holds whole declarations and
+/// whole conditional sections (the constraint "PE Between Declarations").
+#[derive(Default)]
+struct Whole {
+    /// How many entities are open in its own text.
+    depth: usize,
+    /// Where its included sections start that are still open.
+    sections: Vec<Place>,
+}
+
 /// The input of a DTD, in which parameter entities are expanded.
 pub(super) struct Expander<'a> {
     pub(super) input: &'a mut Input,
@@ -39,11 +49,21 @@ pub(super) struct Expander<'a> {
     parameters: Map<String, Parameter>,
     /// The modules that have been read, by their canonical paths.
     modules: Set<PathBuf>,
+    whole: Whole,
+    /// Those around `whole`, outermost first.
+    outer: Vec<Whole>,
 }
 
 impl<'a> Expander<'a> {
     pub(super) fn new(input: &'a mut Input, locate: Locate<'a>) -> Self {
-        Self { input, locate, parameters: Map::default(), modules: Set::default() }
+        Self {
+            input,
+            locate,
+            parameters: Map::default(),
+            modules: Set::default(),
+            whole: Whole::default(),
+            outer: Vec::new(),
+        }
     }
 
     /// Whether the text being read stands in a document, where less is allowed.
@@ -58,44 +78,93 @@ impl<'a> Expander<'a> {
 
     /// Skips to the next declaration.
     pub(super) fn between_declarations(&mut self) -> Result<(), Error> {
-        self.skip(false).map(drop)
+        loop {
+            if self.sees_reference() {
+                self.expand()?;
+                let inner = Whole { depth: self.input.depth(), sections: Vec::new() };
+                self.outer.push(std::mem::replace(&mut self.whole, inner));
+            } else if self.input.spaces() || self.leave_part() {
+                continue;
+            } else if self.input.peek().is_some() {
+                return Ok(());
+            } else {
+                self.all_sections_closed()?;
+                let Some(outer) = self.outer.pop() else { return Ok(()) };
+                self.whole = outer;
+                self.input.leave_to(self.whole.depth);
+            }
+        }
     }
 
     /// Skips to the next token of a declaration, and says whether anything lay before it. Both ends
     /// of an entity count as white space.
     pub(super) fn gap(&mut self) -> Result<bool, Error> {
-        self.skip(true)
-    }
-
-    pub(super) fn required_gap(&mut self) -> Result<(), Error> {
-        if self.gap()? { Ok(()) } else { Err(self.input.expected("white space")) }
-    }
-
-    fn skip(&mut self, in_declaration: bool) -> Result<bool, Error> {
         let mut has_skipped = false;
         loop {
-            if self.input.rest().strip_prefix('%').is_some_and(|it| it.starts_with(is_name_start)) {
-                self.expand(in_declaration)?;
-            } else if !self.input.spaces() && !self.input.leave_to(0) {
+            if self.sees_reference() {
+                self.expand_in_declaration()?;
+            } else if !self.input.spaces() && !self.leave_part() {
                 return Ok(has_skipped);
             }
             has_skipped = true;
         }
     }
 
-    /// Reads `%name;`, and enters its replacement text.
-    fn expand(&mut self, in_declaration: bool) -> Result<(), Error> {
+    pub(super) fn required_gap(&mut self) -> Result<(), Error> {
+        if self.gap()? { Ok(()) } else { Err(self.input.expected("white space")) }
+    }
+
+    /// Closes the innermost entity if it has been read, and was referred to within markup. That such
+    /// an entity is properly nested is only a validity constraint.
+    pub(super) fn leave_part(&mut self) -> bool {
+        self.input.leave_to(self.whole.depth)
+    }
+
+    /// Notes that an included section starts at this place.
+    pub(super) fn open_section(&mut self, place: Place) {
+        self.whole.sections.push(place);
+    }
+
+    /// Skips `]]>` if it comes next, and there is a section that it may close.
+    pub(super) fn close_section(&mut self) -> bool {
+        self.whole.sections.pop_if(|_| self.input.eat("]]>")).is_some()
+    }
+
+    fn all_sections_closed(&self) -> Result<(), Error> {
+        self.whole.sections.last().map_or(Ok(()), |open| Err(self.unclosed_section(open.clone())))
+    }
+
+    pub(super) fn unclosed_section(&self, place: Place) -> Error {
+        self.input.error_at(place, "this conditional section is not closed by `]]>`")
+    }
+
+    fn sees_reference(&self) -> bool {
+        self.input.rest().strip_prefix('%').is_some_and(|it| it.starts_with(is_name_start))
+    }
+
+    fn expand_in_declaration(&mut self) -> Result<(), Error> {
+        if !self.is_in_document() {
+            return self.expand();
+        }
         let place = self.input.place();
+        let name = self.reference()?;
+        let problem = "stands within a declaration, which an internal subset does not allow";
+        Err(Error::new(place, format!("`%{name};` {problem}")))
+    }
+
+    /// The name in `%name;`.
+    fn reference(&mut self) -> Result<String, Error> {
         self.input.expect("%")?;
         let name = self.input.ncname("the name of an entity (a plain `%` is written `&#37;`)")?;
-        self.input.expect(";")?;
+        self.input.expect(";").map(|()| name)
+    }
+
+    /// Reads `%name;`, and enters its replacement text.
+    fn expand(&mut self) -> Result<(), Error> {
+        let place = self.input.place();
+        let name = self.reference()?;
         let refuse =
             |problem: &str| self.input.error_at(place.clone(), format!("`%{name};` {problem}"));
-        if in_declaration && self.is_in_document() {
-            return Err(refuse(
-                "stands within a declaration, which an internal subset does not allow",
-            ));
-        }
         let (source, is_new) =
             match self.parameters.get(&name).ok_or_else(|| refuse("is not declared"))? {
                 Parameter::Internal(text) => {
@@ -122,7 +191,7 @@ impl<'a> Expander<'a> {
         loop {
             value.push_str(self.input.take_while(|c| !matches!(c, '"' | '\'' | '&' | '%')));
             match self.input.peek() {
-                Some('%') => self.expand(true)?,
+                Some('%') => self.expand_in_declaration()?,
                 Some('&') => match reference(self.input)? {
                     Reference::Character(c) => value.push(c),
                     Reference::Entity(name) => value.extend(["&", &name, ";"]),

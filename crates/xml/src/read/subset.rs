@@ -26,7 +26,7 @@ pub(super) struct Subset {
 impl Subset {
     /// Reads to the end of the file, or to the `]` that ends an internal subset.
     pub(super) fn read(dtd: &mut Expander<'_>) -> Result<Self, Error> {
-        let (mut subset, mut sections) = (Self::default(), Vec::new());
+        let mut subset = Self::default();
         loop {
             dtd.between_declarations()?;
             let place = dtd.input.place();
@@ -35,11 +35,11 @@ impl Subset {
             } else if dtd.input.eat("<?") {
                 instruction(dtd.input)?;
             } else if dtd.input.sees("<![") {
-                sections.extend(conditional_section(dtd)?.then_some(place));
-            } else if !sections.is_empty() && dtd.input.eat("]]>") {
-                sections.pop();
+                conditional_section(dtd)?;
+            } else if dtd.close_section() {
+                continue;
             } else if dtd.input.peek().is_none_or(|c| c == ']' && dtd.is_in_document()) {
-                return sections.pop().map_or(Ok(subset), |open| Err(unclosed_section(open)));
+                return Ok(subset);
             } else {
                 subset.declaration(dtd, place)?;
             }
@@ -189,8 +189,8 @@ fn presence(
     Ok(with_value(values.normalized(&value).into_owned()))
 }
 
-/// Reads the start of an included section and says yes, or the whole of an ignored one.
-fn conditional_section(dtd: &mut Expander<'_>) -> Result<bool, Error> {
+/// Reads the start of an included section, or the whole of an ignored one.
+fn conditional_section(dtd: &mut Expander<'_>) -> Result<(), Error> {
     let place = dtd.input.place();
     if dtd.is_in_document() {
         return Err(dtd.input.error("an internal subset may not have a conditional section"));
@@ -203,20 +203,20 @@ fn conditional_section(dtd: &mut Expander<'_>) -> Result<bool, Error> {
     }
     dtd.gap()?;
     dtd.input.expect("[")?;
-    let mut open = usize::from(!is_included);
+    if is_included {
+        dtd.open_section(place);
+        return Ok(());
+    }
+    let mut open = 1_usize;
     while open > 0 {
         dtd.input.take_while(|c| c != '<' && c != ']');
         if dtd.input.eat("<![") {
             open += 1;
         } else if dtd.input.eat("]]>") {
             open -= 1;
-        } else if !dtd.input.eat("<") && !dtd.input.eat("]") {
-            return Err(unclosed_section(place));
+        } else if !dtd.input.eat("<") && !dtd.input.eat("]") && !dtd.leave_part() {
+            return Err(dtd.unclosed_section(place));
         }
     }
-    Ok(is_included)
-}
-
-fn unclosed_section(place: Place) -> Error {
-    Error::new(place, "this conditional section is not closed by `]]>`")
+    Ok(())
 }

@@ -36,6 +36,38 @@ fn conditional_sections_nest() {
 }
 
 #[test]
+fn an_entity_between_declarations_holds_whole_ones() {
+    for (value, uses, error) in [
+        (
+            "<!ELEMENT a ",
+            "%e; EMPTY>",
+            "2:1: expected `EMPTY`, `ANY` or `(`, found the end of the entity",
+        ),
+        ("<!ELEMENT a ANY", "%e;>", "2:1: expected `>`, found the end of the entity"),
+        ("<![INCLUDE[", "%e;]]>", "2:1: this conditional section is not closed by `]]>`"),
+        ("<![IGNORE[", "%e;]]>", "2:1: this conditional section is not closed by `]]>`"),
+        ("]]>", "<![INCLUDE[%e;", "2:12: expected a declaration such as `<!ELEMENT`, found `]`"),
+    ] {
+        let text = format!("<!ENTITY % e '{value}'>\n{uses}");
+        assert_eq!(refusal(&text), format!("<text>:{error} (within `%e;`)"));
+    }
+    let split = Document::parse("<!DOCTYPE a [<!ENTITY % e '<!ELEMENT a ANY'>%e;>]><a/>");
+    assert!(split.unwrap_err().message().starts_with("expected `>`, found the end of the entity"));
+}
+
+#[test]
+fn an_entity_within_a_declaration_need_not_nest() {
+    for (value, uses) in [
+        ("EMPTY> <!ELEMENT a", "<!ELEMENT b %e; (b)>"),
+        ("(a?", "<!ELEMENT a %e;)>"),
+        ("INCLUDE[", "<![%e;<!ELEMENT a EMPTY>]]>"),
+        ("IGNORE[", "<![%e;<!ELEMENT b EMPTY>]]><!ELEMENT a EMPTY>"),
+    ] {
+        assert_eq!(Dtd::parse(&format!("<!ENTITY % e '{value}'>{uses}")).unwrap().roots(), ["a"]);
+    }
+}
+
+#[test]
 fn attribute_lists_add_up_and_the_first_declaration_binds() {
     let dtd = Dtd::parse(
         "<!ATTLIST a x (1|2) #REQUIRED><!ELEMENT a EMPTY><!ELEMENT a EMPTY><!ATTLIST a>
