@@ -6,7 +6,7 @@ use std::str::FromStr;
 use treeshape_tree::raw::Map;
 
 use super::encoding::decode;
-use super::entities::{Tables, attribute_value, expand};
+use super::entities::{Context, attribute_value, expand};
 use super::files::read_named;
 use super::input::{Input, Outermost, Source};
 use super::markup::{comment, equals, instruction, xml_declaration};
@@ -52,9 +52,18 @@ impl Dtd {
 }
 
 fn read(text: &str, file: &Path, dtd: Option<&Dtd>) -> Result<Document, Error> {
-    let input = Input::new(Source::new(text, file)?, Outermost::Document);
-    let (subset, defaults, builder, open, unmodelled) = Default::default();
-    Reader { input, dtd, subset, defaults, builder, open, unmodelled }.document()
+    let mut input = Input::new(Source::new(text, file)?, Outermost::Document);
+    let is_standalone = xml_declaration(&mut input)?;
+    let reader = Reader {
+        input,
+        dtd,
+        subset: Subset::of_document(is_standalone),
+        defaults: Map::default(),
+        builder: DocumentBuilder::new(),
+        open: Vec::new(),
+        unmodelled: Unmodelled::default(),
+    };
+    reader.document()
 }
 
 /// An element whose end tag is still to come.
@@ -76,13 +85,8 @@ struct Reader<'a> {
     unmodelled: Unmodelled,
 }
 
-fn tables<'a>(subset: &'a Subset, dtd: Option<&'a Dtd>) -> Tables<'a> {
-    [Some(&subset.entities), dtd.map(Dtd::entities)]
-}
-
 impl Reader<'_> {
     fn document(mut self) -> Result<Document, Error> {
-        xml_declaration(&mut self.input)?;
         self.outside_root()?;
         if self.input.eat("<!DOCTYPE") {
             self.document_type()?;
@@ -131,7 +135,7 @@ impl Reader<'_> {
         dtd.identifier(false)?;
         dtd.gap()?;
         if dtd.input.eat("[") {
-            self.subset = Subset::read(&mut dtd)?;
+            self.subset.read(&mut dtd)?;
             self.unmodelled.unparsed_entities = unparsed(&self.subset.entities);
             dtd.input.expect("]")?;
             dtd.gap()?;
@@ -145,7 +149,8 @@ impl Reader<'_> {
         match self.input.peek() {
             None => return self.end_of_entity(),
             Some('&') => {
-                if let Some(c) = expand(&mut self.input, tables(&self.subset, self.dtd))? {
+                let scope = self.subset.scope(self.dtd.map(Dtd::entities));
+                if let Some(c) = expand(&mut self.input, scope, Context::Content)? {
                     self.builder.text(c.encode_utf8(&mut [0; 4]), place);
                 }
             }
@@ -218,7 +223,8 @@ impl Reader<'_> {
         let place = self.input.place();
         let name = self.input.name("the name of an attribute, `>` or `/>`")?;
         equals(&mut self.input)?;
-        let mut value = attribute_value(&mut self.input, tables(&self.subset, self.dtd))?;
+        let scope = self.subset.scope(self.dtd.map(Dtd::entities));
+        let mut value = attribute_value(&mut self.input, scope)?;
         if let Some(declared) = self.subset.attributes.get(element).and_then(|list| list.get(&name))
         {
             value = declared.values.normalized(&value).into_owned();

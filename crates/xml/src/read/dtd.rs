@@ -64,8 +64,9 @@ fn with_modules(bytes: &[u8], file: &Path, catalogs: Vec<PathBuf>) -> Result<Dtd
 fn read(text: &str, file: &Path, locate: Locate<'_>) -> Result<Dtd, Error> {
     let mut input = Input::new(Source::new(text, file)?, Outermost::Dtd);
     text_declaration(&mut input)?;
-    let Subset { elements, mut attributes, entities } =
-        Subset::read(&mut Expander::new(&mut input, locate))?;
+    let mut subset = Subset::default();
+    subset.read(&mut Expander::new(&mut input, locate))?;
+    let Subset { elements, mut attributes, entities, .. } = subset;
     let declared = distinct(elements)?;
     let indexes: Map<_, _> = declared.iter().map(|(name, ..)| name.clone()).zip(0..).collect();
     let mut compiler = Compiler::new(&indexes);

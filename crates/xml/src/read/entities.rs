@@ -1,16 +1,36 @@
 //! General entities, and the attribute values in which they are expanded (sections 3.3.3 and 4.4).
 
+use treeshape_tree::raw::Set;
+
 use super::input::Input;
 use super::markup::{Reference, reference};
 use crate::document::names::is_space;
 use crate::dtd::declarations::{Entities, Entity};
 use crate::error::Error;
 
-/// Tables of entities. The first that has a name decides.
-pub(super) type Tables<'a> = [Option<&'a Entities>; 2];
+/// The general entities that a reference may name.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub(super) own: &'a Entities,
+    /// Those of a DTD that was read apart. An entity in `own` hides them.
+    pub(super) given: Option<&'a Entities>,
+    /// The only names that may be used, if the document says `standalone="yes"`.
+    pub(super) standalone: Option<&'a Set<String>>,
+}
+
+/// Where a reference stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Context {
+    Content,
+    AttributeValue,
+}
 
 /// Reads a reference. Returns its character, or else has entered its replacement text.
-pub(super) fn expand(input: &mut Input, tables: Tables<'_>) -> Result<Option<char>, Error> {
+pub(super) fn expand(
+    input: &mut Input,
+    scope: Scope<'_>,
+    context: Context,
+) -> Result<Option<char>, Error> {
     let place = input.place();
     let name = match reference(input)? {
         Reference::Character(c) => return Ok(Some(c)),
@@ -20,21 +40,27 @@ pub(super) fn expand(input: &mut Input, tables: Tables<'_>) -> Result<Option<cha
     if let Some((_, c)) = predefined.into_iter().find(|(known, _)| *known == name) {
         return Ok(Some(c));
     }
-    let problem = match tables.into_iter().flatten().find_map(|table| table.get(&name)) {
+    let problem = match scope.own.get(&name).or_else(|| scope.given?.get(&name)) {
+        None => "is not declared",
+        Some(_) if scope.standalone.is_some_and(|names| !names.contains(&name)) => {
+            "must be declared in the internal subset itself, as the document says `standalone=\"yes\"`"
+        }
         Some(Entity::Internal(text)) => {
             return input.enter(format!("&{name}"), text.clone(), place).map(|()| None);
+        }
+        Some(Entity::External) if context == Context::AttributeValue => {
+            "is external, so the value of an attribute may not refer to it"
         }
         Some(Entity::External) => {
             "is external, and the external entities of a document are never read"
         }
         Some(Entity::Unparsed) => "is unparsed, so only an attribute can name it",
-        None => "is not declared",
     };
     Err(input.error_at(place, format!("the entity `&{name};` {problem}")))
 }
 
 /// A value in quotes, with its references expanded and its white space turned into spaces.
-pub(super) fn attribute_value(input: &mut Input, tables: Tables<'_>) -> Result<String, Error> {
+pub(super) fn attribute_value(input: &mut Input, scope: Scope<'_>) -> Result<String, Error> {
     let (start, depth) = (input.place(), input.depth());
     let quote = input.quote("a value")?;
     let mut value = String::new();
@@ -42,7 +68,7 @@ pub(super) fn attribute_value(input: &mut Input, tables: Tables<'_>) -> Result<S
         let plain = input.take_while(|c| !matches!(c, '"' | '\'' | '&' | '<'));
         value.extend(plain.chars().map(|c| if is_space(c) { ' ' } else { c }));
         match input.peek() {
-            Some('&') => value.extend(expand(input, tables)?),
+            Some('&') => value.extend(expand(input, scope, Context::AttributeValue)?),
             Some('<') => {
                 return Err(input.error("in the value of an attribute, `<` is written `&lt;`"));
             }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use treeshape_tree::raw::Map;
+use treeshape_tree::raw::{Map, Set};
 
 use super::content::{model, next_alternative};
-use super::entities::attribute_value;
+use super::entities::{Scope, attribute_value};
 use super::input::Input;
 use super::markup::{comment, instruction};
 use super::parameters::{Expander, Parameter};
@@ -21,12 +21,24 @@ pub(super) struct Subset {
     /// By the names of the element and of the attribute.
     pub(super) attributes: Map<String, BTreeMap<String, Attribute>>,
     pub(super) entities: Entities,
+    /// In a standalone document, the general entities that are declared outside parameter entities.
+    /// It may use no others (the constraint "Entity Declared").
+    standalone: Option<Set<String>>,
 }
 
 impl Subset {
+    /// That of a document, before its `DOCTYPE` is read.
+    pub(super) fn of_document(is_standalone: bool) -> Self {
+        Self { standalone: is_standalone.then(Set::default), ..Self::default() }
+    }
+
+    /// What references may name, given the entities of a DTD that was read apart.
+    pub(super) fn scope<'a>(&'a self, given: Option<&'a Entities>) -> Scope<'a> {
+        Scope { own: &self.entities, given, standalone: self.standalone.as_ref() }
+    }
+
     /// Reads to the end of the file, or to the `]` that ends an internal subset.
-    pub(super) fn read(dtd: &mut Expander<'_>) -> Result<Self, Error> {
-        let mut subset = Self::default();
+    pub(super) fn read(&mut self, dtd: &mut Expander<'_>) -> Result<(), Error> {
         loop {
             dtd.between_declarations()?;
             let place = dtd.input.place();
@@ -39,9 +51,9 @@ impl Subset {
             } else if dtd.close_section() {
                 continue;
             } else if dtd.input.peek().is_none_or(|c| c == ']' && dtd.is_in_document()) {
-                return Ok(subset);
+                return Ok(());
             } else {
-                subset.declaration(dtd, place)?;
+                self.declaration(dtd, place)?;
             }
         }
     }
@@ -78,14 +90,18 @@ impl Subset {
     }
 
     fn attribute_list(&mut self, dtd: &mut Expander<'_>) -> Result<(), Error> {
-        let list = self.attributes.entry(dtd.input.qname("the name of an element")?).or_default();
+        let element = dtd.input.qname("the name of an element")?;
         while dtd.gap()? && !dtd.input.sees(">") {
             let place = dtd.input.place();
             let name = dtd.input.qname("the name of an attribute or `>`")?;
             dtd.required_gap()?;
             let values = values(dtd)?;
             dtd.required_gap()?;
-            let presence = presence(dtd, &values, &self.entities)?;
+            let mut scope = self.scope(None);
+            // "Entity Declared" does not restrict a reference within a parameter entity.
+            scope.standalone.take_if(|_| !dtd.is_in_document());
+            let presence = presence(dtd, &values, scope)?;
+            let list = self.attributes.entry(element.clone()).or_default();
             list.entry(name.clone()).or_insert(Attribute { name, values, presence, place });
         }
         Ok(())
@@ -112,6 +128,9 @@ impl Subset {
         } else {
             Entity::External
         };
+        if let Some(names) = self.standalone.as_mut().filter(|_| dtd.is_in_document()) {
+            names.insert(name.clone());
+        }
         self.entities.entry(name).or_insert(entity);
         Ok(())
     }
@@ -168,11 +187,7 @@ fn name_token(input: &mut Input) -> Result<String, Error> {
     }
 }
 
-fn presence(
-    dtd: &mut Expander<'_>,
-    values: &Values,
-    entities: &Entities,
-) -> Result<Presence, Error> {
+fn presence(dtd: &mut Expander<'_>, values: &Values, scope: Scope<'_>) -> Result<Presence, Error> {
     let with_value = if dtd.input.eat("#REQUIRED") {
         return Ok(Presence::Required);
     } else if dtd.input.eat("#IMPLIED") {
@@ -185,7 +200,7 @@ fn presence(
     } else {
         return Err(dtd.input.expected("`#REQUIRED`, `#IMPLIED`, `#FIXED` or a value in quotes"));
     };
-    let value = attribute_value(dtd.input, [Some(entities), None])?;
+    let value = attribute_value(dtd.input, scope)?;
     Ok(with_value(values.normalized(&value).into_owned()))
 }
 

@@ -58,6 +58,31 @@ fn a_given_dtd_gives_entities_and_namespaces() {
 }
 
 #[test]
+fn a_standalone_document_uses_only_the_entities_that_it_declares_itself() {
+    let dtd = Dtd::parse("<!ENTITY given 'g'>").unwrap();
+    let read = |standalone: &str, declarations: &str, root: &str| {
+        let text = format!(
+            "<?xml version='1.0' standalone='{standalone}'?><!DOCTYPE a SYSTEM 'a.dtd' [
+            <!ENTITY own 'o'><!ENTITY % p '<!ENTITY inner \"i\">'>%p;{declarations}]>{root}"
+        );
+        dtd.read_document(text.as_bytes(), "d.xml").map(|document| document.to_string())
+    };
+    let within = "<!ENTITY % q '<!ATTLIST a b CDATA \"&inner;\">'>%q;";
+    assert_eq!(read("yes", within, "<a>&own;&lt;</a>").unwrap(), r#"<a b="i">o&lt;</a>"#);
+    for (declarations, root) in [
+        ("", "<a>&given;</a>"),
+        ("", "<a b='&given;'/>"),
+        ("", "<a>&inner;</a>"),
+        ("<!ENTITY via '&given;'>", "<a>&via;</a>"),
+        ("<!ATTLIST a b CDATA '&inner;'>", "<a/>"),
+    ] {
+        assert!(read("no", declarations, root).is_ok(), "{declarations}{root}");
+        let error = read("yes", declarations, root).unwrap_err();
+        assert!(error.message().contains("must be declared in the internal subset"), "{error}");
+    }
+}
+
+#[test]
 fn what_is_not_well_formed_is_refused_at_its_place() {
     for (text, error) in [
         ("", "1:1: expected the root element, found the end of the file"),
@@ -90,6 +115,10 @@ fn what_is_not_well_formed_is_refused_at_its_place() {
         (
             "<!DOCTYPE a [<!ENTITY e '</a>'>]><a>&e;",
             "1:37: `</a>` does not close `<a>` of line 1 (within `&e;`)",
+        ),
+        (
+            "<!DOCTYPE a [<!ENTITY e SYSTEM 'other'>]><a b='&e;'/>",
+            "1:48: the entity `&e;` is external, so the value of an attribute may not refer to it",
         ),
         ("<!DOCTYPE a [<!ENTITY e '&e;'>]><a>&e;</a>", "1:36: `&e;` refers to itself"),
         (
@@ -131,7 +160,6 @@ fn external_entities_are_never_read() {
     std::fs::write(folder.path().join("other"), "").unwrap();
     for text in [
         "<!DOCTYPE a [<!ENTITY e SYSTEM 'other'>]><a>&e;</a>",
-        "<!DOCTYPE a [<!ENTITY e SYSTEM 'other'>]><a b='&e;'/>",
         "<!DOCTYPE a [<!ENTITY % e SYSTEM 'other'> %e;]><a/>",
     ] {
         let error = Document::from_bytes(text.as_bytes(), folder.path().join("d.xml")).unwrap_err();
