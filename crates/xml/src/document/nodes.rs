@@ -33,6 +33,8 @@ pub(crate) struct Unmodelled {
     pub(crate) unparsed_entities: Vec<String>,
     /// The elements that hold a CDATA section, which is text even if it is blank.
     pub(crate) with_sections: Set<NodeId>,
+    /// The elements that hold a reference to an entity, which is content even if it is empty.
+    pub(crate) with_references: Set<NodeId>,
 }
 
 /// A node of a document. An element comes before its attributes, and those before its children.

@@ -146,7 +146,14 @@ impl<'a> Check<'a> {
             };
             return self.report_content(child, child_rule(label), element);
         }
-        if content.text != Text::Any && document.unmodelled().with_sections.contains(&node) {
+        let unmodelled = document.unmodelled();
+        let has_section = unmodelled.with_sections.contains(&node);
+        let has_unseen_text = match content.text {
+            Text::Nothing => has_section || unmodelled.with_references.contains(&node),
+            Text::Blank => has_section,
+            Text::Any => false,
+        };
+        if has_unseen_text {
             self.report_content(node, child_rule("#text"), element);
         } else if !content.automaton.is_final(state) {
             self.report_content(

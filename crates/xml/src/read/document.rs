@@ -152,6 +152,8 @@ impl Reader<'_> {
                 let scope = self.subset.scope(self.dtd.map(Dtd::entities));
                 if let Some(c) = expand(&mut self.input, scope, Context::Content)? {
                     self.builder.text(c.encode_utf8(&mut [0; 4]), place);
+                } else {
+                    self.unmodelled.with_references.insert(self.builder.current());
                 }
             }
             Some('<') if self.input.sees("</") => self.end_tag()?,

@@ -22,6 +22,7 @@ fn faults(document: &str, root: Option<&str>) -> String {
 fn valid_documents_have_no_fault() {
     for document in [
         "<list> <!--c--> <item to=' b  a'>x<end/></item><?p?><item id='a'/><item id=' b'/></list>",
+        "<!DOCTYPE list [<!ENTITY e ''>]><list>&e;<item>&e;</item></list>",
         "<item state=' off ' image='logo'/>",
         "<!DOCTYPE item [<!ENTITY own SYSTEM 'own.gif' NDATA gif>]><item image='own'/>",
         "<any need='' xmlns='u'>x<end></end><any need=''/></any>",
@@ -41,6 +42,7 @@ fn each_rule_is_named_with_its_node() {
         ("<list><item/>x</list>", "/list/text(): `list` may not contain text"),
         ("<list><item/><![CDATA[ ]]></list>", "/list: `list` may not contain text"),
         ("<end> </end>", "/end/text(): `end` may not contain text"),
+        ("<!DOCTYPE end [<!ENTITY e ''>]><end>&e;</end>", "/end: `end` may not contain text"),
         ("<end><!----></end>", "/end/comment(): `end` may not contain a comment"),
         (
             "<list><new x=''><list/></new></list>",
