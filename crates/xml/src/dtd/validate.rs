@@ -37,7 +37,16 @@ impl Dtd {
 #[derive(Default)]
 struct Identities<'a> {
     ids: Set<String>,
-    references: Vec<(NodeId, &'a Element, &'a Attribute)>,
+    references: Vec<Reference<'a>>,
+}
+
+/// The value of an `IDREF` or `IDREFS` attribute. That of a namespace declaration has no node of its
+/// own.
+struct Reference<'a> {
+    node: NodeId,
+    element: &'a Element,
+    attribute: &'a Attribute,
+    targets: String,
 }
 
 struct Check<'a> {
@@ -76,7 +85,7 @@ impl<'a> Check<'a> {
     }
 
     fn name(&self, node: NodeId) -> String {
-        self.document.name(node).map(ToString::to_string).unwrap_or_default()
+        self.document.name(node).expect("elements and attributes have names").to_string()
     }
 
     fn all(&mut self, root: Option<&str>) {
@@ -131,6 +140,7 @@ impl<'a> Check<'a> {
             let label = match (document.kind(child), content.text) {
                 (NodeKind::Element, _) => {
                     let name = self.name(child);
+                    // An undeclared child is reported when its own turn comes.
                     let Some(index) = self.dtd.find(&name) else { return };
                     let Some(next) = content.automaton.step(state, to_u32(index)) else {
                         return self.report_content(child, child_rule(&name), element);
@@ -226,17 +236,18 @@ impl<'a> Check<'a> {
                 );
             }
             Values::IdRef | Values::IdRefs => {
-                identities.references.push((node, element, attribute))
+                let targets = value.into_owned();
+                identities.references.push(Reference { node, element, attribute, targets });
             }
             _ => {}
         }
     }
 
     fn references(&mut self) {
-        let Identities { ids, references } = self.identities.take().unwrap_or_default();
-        for (node, element, attribute) in references {
-            let mut targets = self.document.value(node).split_ascii_whitespace();
-            if let Some(target) = targets.find(|&target| !ids.contains(target)) {
+        let Identities { ids, references } =
+            self.identities.take().expect("only a check that gathers IDs looks them up");
+        for Reference { node, element, attribute, targets } in references {
+            if let Some(target) = targets.split(' ').find(|&target| !ids.contains(target)) {
                 self.report_id(
                     node,
                     element,

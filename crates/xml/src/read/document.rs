@@ -176,12 +176,11 @@ impl Reader<'_> {
 
     /// An element ends in the entity in which it starts.
     fn end_of_entity(&mut self) -> Result<(), Error> {
-        match self.open.last() {
-            Some(Open { name, place, depth }) if !self.input.leave_to(*depth) => {
-                Err(self.input.error_at(place.clone(), format!("`<{name}>` has no end tag")))
-            }
-            _ => Ok(()),
+        let Open { name, place, depth } = self.open.last().expect("content is within an element");
+        if self.input.leave_to(*depth) {
+            return Ok(());
         }
+        Err(self.input.error_at(place.clone(), format!("`<{name}>` has no end tag")))
     }
 
     fn end_tag(&mut self) -> Result<(), Error> {
@@ -190,9 +189,8 @@ impl Reader<'_> {
         let name = self.input.name("the name of an element")?;
         self.input.spaces();
         self.input.expect(">")?;
-        let depth = self.input.depth();
-        if let Some(open) = self.open.pop().filter(|open| open.name != name || open.depth != depth)
-        {
+        let open = self.open.pop().expect("content is within an element");
+        if open.name != name || open.depth != self.input.depth() {
             let message =
                 format!("`</{name}>` does not close `<{}>` of line {}", open.name, open.place.line);
             return Err(self.input.error_at(place, message));

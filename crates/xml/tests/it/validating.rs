@@ -73,6 +73,14 @@ fn each_rule_is_named_with_its_node() {
 }
 
 #[test]
+fn a_namespace_declaration_can_refer_to_an_id() {
+    let dtd =
+        Dtd::parse("<!ELEMENT a EMPTY><!ATTLIST a id ID #IMPLIED xmlns IDREF #IMPLIED>").unwrap();
+    assert!(accepts(&dtd, "<a id='u' xmlns='u'/>"));
+    assert!(!accepts(&dtd, "<a id='u' xmlns='v'/>"));
+}
+
+#[test]
 fn a_fault_says_where_the_node_and_the_rule_are() {
     let document = Document::from_bytes(b"<list>\n<item state='up'/></list>", "d.xml").unwrap();
     let fault = Dtd::parse(DTD).unwrap().validate(&document, None).remove(0);
