@@ -96,10 +96,12 @@ impl<'a> Compiler<'a> {
             let Particle { term, is_optional, is_repeated } = &particles[particle];
             points[from as usize].empty_moves.extend(is_optional.then_some(to));
             if *is_repeated {
-                let (before, after) = (fresh(&mut points), fresh(&mut points));
+                let before = fresh(&mut points);
+                let after = fresh(&mut points);
                 points[from as usize].empty_moves.push(before);
                 points[after as usize].empty_moves.extend([before, to]);
-                (from, to) = (before, after);
+                from = before;
+                to = after;
             }
             let moves = &mut points[from as usize].moves;
             match term {
@@ -122,7 +124,8 @@ impl<'a> Compiler<'a> {
 
     /// The deterministic automaton. A state is the set of points that the last move has led to.
     fn subsets(&mut self, points: &[Point]) -> Result<Vec<State>, String> {
-        let (mut sets, mut states) = (Interner::default(), Vec::new());
+        let mut sets = Interner::default();
+        let mut states = Vec::new();
         sets.intern(vec![START]);
         while states.len() < sets.len() {
             let reached =
@@ -146,7 +149,8 @@ impl<'a> Compiler<'a> {
 
     /// For each state, the number of its class of states that accept the same sequences.
     fn classes(&mut self, states: &[State]) -> Result<Vec<u32>, String> {
-        let (mut classes, mut count) = (vec![0; states.len()], 1);
+        let mut classes = vec![0; states.len()];
+        let mut count = 1;
         loop {
             self.spend(states.iter().map(|state| 1 + state.moves.len()).sum())?;
             let mut seen = Interner::default();
@@ -174,7 +178,8 @@ fn trimmed(mut points: Vec<Point>) -> Vec<Point> {
 }
 
 fn reachable<'a>(start: &[u32], next: impl Fn(u32) -> &'a [u32]) -> Set<u32> {
-    let (mut reached, mut pending) = (Set::default(), start.to_vec());
+    let mut reached = Set::default();
+    let mut pending = start.to_vec();
     while let Some(point) = pending.pop() {
         if reached.insert(point) {
             pending.extend(next(point));

@@ -76,7 +76,8 @@ impl<'a> Check<'a> {
         detail: Option<String>,
     ) {
         if self.faults.len() < self.most {
-            let (path, place) = (self.document.path(node), self.document.place(node));
+            let path = self.document.path(node);
+            let place = self.document.place(node);
             self.faults.push((
                 node,
                 Fault { rule, path, place, declaration: declaration.cloned(), detail },
@@ -132,7 +133,8 @@ impl<'a> Check<'a> {
 
     /// Reports the first offence among the children.
     fn content(&mut self, node: NodeId, element: &Element) {
-        let (document, content) = (self.document, &element.content);
+        let document = self.document;
+        let content = &element.content;
         let child_rule =
             |child: &str| Broken::Child { element: element.name.clone(), child: child.to_owned() };
         let mut state = 0;

@@ -129,7 +129,8 @@ impl Catalogs {
             match reply(self.entries(path), query) {
                 Reply::Found(path) => return path,
                 Reply::Delegated(rest, catalogs) => {
-                    (query, pending) = (rest, catalogs.into_iter().rev().collect());
+                    query = rest;
+                    pending = catalogs.into_iter().rev().collect();
                 }
                 Reply::Next(catalogs) => pending.extend(catalogs.into_iter().rev()),
             }
@@ -204,8 +205,9 @@ fn entries(catalog: &Document, path: &Path) -> Vec<Entry> {
         }
         contexts.insert(node, context.clone());
         let (_, sort, key, target) = ENTRIES.into_iter().find(|it| it.0 == &*name.local)?;
-        let [key, target] = [key, target].map(|name| catalog.attribute(node, "", name));
-        Some(Entry { sort, key: single_spaced(key?), target: target?.to_owned(), context })
+        let key = single_spaced(catalog.attribute(node, "", key)?);
+        let target = catalog.attribute(node, "", target)?.to_owned();
+        Some(Entry { sort, key, target, context })
     };
     catalog.descendants(NodeId::ROOT).filter_map(entry).collect()
 }

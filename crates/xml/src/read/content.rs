@@ -24,7 +24,8 @@ pub(super) fn model(dtd: &mut Expander<'_>) -> Result<Model, Error> {
 
 /// Mixed content, after `(#PCDATA`.
 fn mixed(dtd: &mut Expander<'_>) -> Result<Model, Error> {
-    let (mut particles, mut source) = (Vec::new(), "(#PCDATA".to_owned());
+    let mut particles = Vec::new();
+    let mut source = "(#PCDATA".to_owned();
     while next_alternative(dtd)? {
         let name = dtd.input.qname("the name of an element")?;
         source.extend([" | ", &name]);
@@ -61,7 +62,8 @@ struct Group {
 /// Element content, after its first `(`.
 fn children(dtd: &mut Expander<'_>) -> Result<Model, Error> {
     let mut model = Model { text: Text::Blank, particles: Vec::new(), source: "(".to_owned() };
-    let (mut group, mut outer) = (Group::default(), Vec::new());
+    let mut group = Group::default();
+    let mut outer = Vec::new();
     loop {
         dtd.gap()?;
         if dtd.input.eat("(") {
@@ -96,7 +98,8 @@ fn children(dtd: &mut Expander<'_>) -> Result<Model, Error> {
 fn particle(dtd: &mut Expander<'_>, term: Term, model: &mut Model) -> usize {
     let suffix = ["?", "*", "+"].into_iter().find(|suffix| dtd.input.eat(suffix)).unwrap_or("");
     model.source += suffix;
-    let (is_optional, is_repeated) = (matches!(suffix, "?" | "*"), matches!(suffix, "*" | "+"));
+    let is_optional = matches!(suffix, "?" | "*");
+    let is_repeated = matches!(suffix, "*" | "+");
     model.particles.push(Particle { term, is_optional, is_repeated });
     model.particles.len() - 1
 }

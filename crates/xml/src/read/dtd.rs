@@ -12,10 +12,10 @@ use super::files::read_named;
 use super::input::{Input, Outermost, Source};
 use super::markup::text_declaration;
 use super::parameters::{Expander, Locate};
-use super::subset::Subset;
+use super::subset::{ElementDeclaration, Subset};
 use crate::dtd::declarations::{Content, Declarations, Dtd, Element, unparsed};
-use crate::dtd::particles::{Compiler, Model};
-use crate::error::{Error, Place};
+use crate::dtd::particles::Compiler;
+use crate::error::Error;
 
 impl Dtd {
     /// Reads a file and its modules.
@@ -68,9 +68,9 @@ fn read(text: &str, file: &Path, locate: Locate<'_>) -> Result<Dtd, Error> {
     subset.read(&mut Expander::new(&mut input, locate))?;
     let Subset { elements, mut attributes, entities, .. } = subset;
     let declared = distinct(elements)?;
-    let indexes: Map<_, _> = declared.iter().map(|(name, ..)| name.clone()).zip(0..).collect();
+    let indexes: Map<_, _> = declared.iter().map(|it| it.name.clone()).zip(0..).collect();
     let mut compiler = Compiler::new(&indexes);
-    let element = |(name, model, place): (String, Model, Place)| {
+    let element = |ElementDeclaration { name, model, place }| {
         let too_large =
             |limit| Error::new(place.clone(), format!("the content model of `{name}` {limit}"));
         let automaton = compiler.automaton(&model).map_err(too_large)?;
@@ -84,17 +84,17 @@ fn read(text: &str, file: &Path, locate: Locate<'_>) -> Result<Dtd, Error> {
 }
 
 /// An element may be declared only once. A mere repetition leaves no doubt, and is let pass.
-fn distinct(elements: Vec<(String, Model, Place)>) -> Result<Vec<(String, Model, Place)>, Error> {
-    let (mut kept, mut indexes) = (Vec::<(String, Model, Place)>::new(), Map::default());
-    for (name, model, place) in elements {
-        match kept.get(*indexes.entry(name.clone()).or_insert(kept.len())) {
-            None => kept.push((name, model, place)),
-            Some((_, earlier, _)) if earlier.source == model.source => {}
-            Some((.., earlier)) => {
-                return Err(Error::new(
-                    place,
-                    format!("`{name}` is already declared at {earlier}"),
-                ));
+fn distinct(elements: Vec<ElementDeclaration>) -> Result<Vec<ElementDeclaration>, Error> {
+    let mut kept: Vec<ElementDeclaration> = Vec::new();
+    let mut indexes = Map::default();
+    for element in elements {
+        match kept.get(*indexes.entry(element.name.clone()).or_insert(kept.len())) {
+            None => kept.push(element),
+            Some(earlier) if earlier.model.source == element.model.source => {}
+            Some(earlier) => {
+                let message =
+                    format!("`{}` is already declared at {}", element.name, earlier.place);
+                return Err(Error::new(element.place, message));
             }
         }
     }

@@ -61,7 +61,8 @@ pub(super) fn expand(
 
 /// A value in quotes, with its references expanded and its white space turned into spaces.
 pub(super) fn attribute_value(input: &mut Input, scope: Scope<'_>) -> Result<String, Error> {
-    let (start, depth) = (input.place(), input.depth());
+    let start = input.place();
+    let depth = input.depth();
     let quote = input.quote("a value")?;
     let mut value = String::new();
     loop {

@@ -129,7 +129,8 @@ impl Input {
         text: Arc<str>,
         start: Place,
     ) -> Result<(), Error> {
-        let (path, place) = (self.base(), start.clone());
+        let path = self.base();
+        let place = start.clone();
         self.push(Frame { text, at: 0, reference, path, start, counted: None }, place)
     }
 

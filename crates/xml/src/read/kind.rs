@@ -52,7 +52,8 @@ fn after_comments(mut text: &str) -> &str {
 
 /// The text up to the end of the first start tag.
 fn through_first_tag(text: &str) -> &str {
-    let (mut rest, mut is_in_tag) = (text, false);
+    let mut rest = text;
+    let mut is_in_tag = false;
     while let Some(at) = rest.find(['<', '>', '"', '\'']) {
         let (mark, after) = rest[at..].split_at(1);
         let skipping = |close| after.split_once(close).map_or("", |(_, rest)| rest);

@@ -35,8 +35,13 @@ pub(super) fn declared_prefix(name: &str) -> Option<&str> {
 
 impl Tag {
     pub(super) fn new(name: &str, place: Place) -> Self {
-        let (declarations, attributes, names) = Default::default();
-        Self { name: name.to_owned(), place, declarations, attributes, names }
+        Self {
+            name: name.to_owned(),
+            place,
+            declarations: Vec::new(),
+            attributes: Vec::new(),
+            names: Set::default(),
+        }
     }
 
     pub(super) fn has(&self, name: &str) -> bool {

@@ -185,7 +185,8 @@ impl<'a> Expander<'a> {
 
     /// The replacement text that a value in quotes defines. General entities stay references.
     pub(super) fn entity_value(&mut self) -> Result<Arc<str>, Error> {
-        let (start, depth) = (self.input.place(), self.input.depth());
+        let start = self.input.place();
+        let depth = self.input.depth();
         let quote = self.input.quote("`SYSTEM`, `PUBLIC` or a value")?;
         let mut value = String::new();
         loop {

@@ -14,10 +14,17 @@ use crate::dtd::declarations::{Attribute, Entities, Entity, Presence, Values};
 use crate::dtd::particles::Model;
 use crate::error::{Error, Place};
 
+#[derive(Debug)]
+pub(super) struct ElementDeclaration {
+    pub(super) name: String,
+    pub(super) model: Model,
+    pub(super) place: Place,
+}
+
 /// Declarations as they were read. Of two for one attribute or entity, the first binds.
 #[derive(Debug, Default)]
 pub(super) struct Subset {
-    pub(super) elements: Vec<(String, Model, Place)>,
+    pub(super) elements: Vec<ElementDeclaration>,
     /// By the names of the element and of the attribute.
     pub(super) attributes: Map<String, BTreeMap<String, Attribute>>,
     pub(super) entities: Entities,
@@ -71,7 +78,7 @@ impl Subset {
             "ELEMENT" => {
                 let name = dtd.input.qname("a name")?;
                 dtd.required_gap()?;
-                self.elements.push((name, model(dtd)?, place));
+                self.elements.push(ElementDeclaration { name, model: model(dtd)?, place });
             }
             "ATTLIST" => self.attribute_list(dtd)?,
             "ENTITY" => self.entity(dtd)?,

@@ -183,7 +183,8 @@ fn expansion_and_nesting_have_limits() {
     for leaf in ["", &"x".repeat(1000)] {
         assert!(tower(12, 10, leaf).contains("beyond the limit of 10 MB"));
     }
-    let (default, uses) = ("x".repeat(100_000), "<b/>".repeat(1000));
+    let default = "x".repeat(100_000);
+    let uses = "<b/>".repeat(1000);
     let text = format!("<!DOCTYPE a [<!ATTLIST b c CDATA '{default}'>]><a>{uses}</a>");
     assert!(read(&text).contains("beyond the limit of 10 MB"));
 }
