@@ -38,7 +38,7 @@ struct Options {
     /// Where the slow cases and those with a problem are kept, each in a folder named by its seed
     #[arg(long, value_name = "FOLDER", default_value = "target/xml-peers")]
     keep: PathBuf,
-    /// Hold only the laws of the model, which needs no peers and is quicker
+    /// Hold only the laws of the model, on stylesheets that are made for that. It needs no peers
     #[arg(long)]
     laws: bool,
     /// Try only this case again, which may have been edited
@@ -74,7 +74,8 @@ fn main() -> Result<()> {
     for seed in (options.seed..options.seed + options.cases).filter(|_| options.replay.is_none()) {
         let folder = options.keep.join(seed.to_string());
         fs::create_dir_all(&folder)?;
-        let case = Case::write(seed, &folder).with_context(|| format!("seed {seed}"))?;
+        let write = if options.laws { Case::write_probe } else { Case::write };
+        let case = write(seed, &folder).with_context(|| format!("seed {seed}"))?;
         fs::write(folder.join("documents.txt"), case.documents.join("\n"))?;
         match examine(&case, &folder, &options, &mut tally)? {
             Outcome::Right => fs::remove_dir_all(&folder)?,

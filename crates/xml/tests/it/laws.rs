@@ -9,14 +9,15 @@ use treeshape_xml::laws::{Containment, MODELS};
 use crate::random::Case;
 use crate::random::trial::Trial;
 
-const SEEDS: u64 = 160;
+const SEEDS: u64 = 300;
 const DOCUMENTS: usize = 20;
 
-/// Each seed with its files and some of its documents.
+/// Each seed with its files and some of its documents. Most are probes.
 fn cases() -> impl Iterator<Item = (u64, Trial, Vec<String>)> {
     let folder = tempfile::tempdir().unwrap();
     (0..SEEDS).map(move |seed| {
-        let mut case = Case::write(seed, folder.path()).unwrap();
+        let write = if seed % 5 == 0 { Case::write } else { Case::write_probe };
+        let mut case = write(seed, folder.path()).unwrap();
         case.documents.truncate(DOCUMENTS);
         (seed, Trial::in_folder(folder.path()).unwrap(), case.documents)
     })
@@ -32,6 +33,7 @@ fn a_model_contains_the_runs_of_the_interpreter() {
         let found = found.unwrap_or_else(|breach| panic!("seed {seed}: {breach}"));
         found.into_iter().flatten().for_each(|it| *tally.entry(it).or_insert(0) += 1);
     }
+    println!("{tally:?}");
     let all = SEEDS as usize * DOCUMENTS;
     assert!(tally[&Containment::Output] > all * 3 / 4, "{tally:?}");
     assert!(tally[&Containment::Failure] > all / 200, "{tally:?}");

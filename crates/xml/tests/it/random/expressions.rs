@@ -5,9 +5,14 @@
 
 use fastrand::Rng;
 
+use super::probes::PROBES;
+use super::schema::Schema;
 use super::{chance, pick};
 
-const GRAMMAR: &[(&str, &[&str])] = &[
+/// Each word with its choices.
+pub(super) type Rules = &'static [(&'static str, &'static [&'static str])];
+
+const GRAMMAR: Rules = &[
     ("TAG", &["a", "b", "c", "d"]),
     ("NAME", &["PREFIX TAG"]),
     ("ATTRIBUTE", &["@k", "@k", "@k", "@t", "@t", "@n", "@n", "@e", "@x:h"]),
@@ -281,15 +286,21 @@ const GRAMMAR: &[(&str, &[&str])] = &[
 
 /// After so many replacements, only the first choices are taken, and those end.
 const MOST_DEPTH: usize = 5;
+/// The words that a probe goes through before it gets to an expression do not count.
+const UNCOUNTED: [&str; 5] = ["STYLESHEET", "BOUND", "ON_TAG", "SHOW", "USE"];
 
 #[derive(Clone, Copy)]
 pub(super) struct Grammar {
     /// Before the names of elements.
-    pub(super) prefix: &'static str,
+    prefix: &'static str,
     pub(super) is_exact: bool,
 }
 
 impl Grammar {
+    pub(super) fn new(domain: &Schema, is_exact: bool) -> Self {
+        Self { prefix: if domain.has_namespace { "s:" } else { "" }, is_exact }
+    }
+
     /// The text with each word in capitals replaced. A space after `PREFIX` is dropped.
     pub(super) fn expand(self, rng: &mut Rng, text: &str) -> String {
         self.expand_at(rng, text, 0).replace(" ::", "::").replace(" /", "/").replace(" [", "[")
@@ -302,13 +313,13 @@ impl Grammar {
         let (before, rest) = text.split_at(start);
         let (word, after) = rest.split_at(rest.find(|c| !is_capital(c)).unwrap_or(rest.len()));
         let choice = self.choice(rng, word, depth);
-        let replaced = self.expand_at(rng, choice, depth + 1);
+        let replaced = self.expand_at(rng, choice, depth + usize::from(!UNCOUNTED.contains(&word)));
         format!("{before}{replaced}{}", self.expand_at(rng, after, depth))
     }
 
     fn choice(self, rng: &mut Rng, word: &str, depth: usize) -> &'static str {
         let (_, choices) =
-            GRAMMAR.iter().find(|rule| rule.0 == word).expect("a rule for each word");
+            GRAMMAR.iter().chain(PROBES).find(|rule| rule.0 == word).expect("a rule for each word");
         let mut groups = choices.split(|&choice| choice == "--");
         match (groups.next().unwrap_or_default(), groups.next()) {
             (exact, _) if depth >= MOST_DEPTH && word != "TAG" => exact[0],

@@ -6,6 +6,7 @@
 //! `cargo xtask xml-peers` shares this module.
 
 mod expressions;
+mod probes;
 mod schema;
 mod stylesheet;
 pub(crate) mod trial;
@@ -41,7 +42,7 @@ pub(crate) struct Case {
 impl Case {
     pub(crate) fn write(seed: u64, folder: &Path) -> io::Result<Self> {
         let rng = &mut Rng::with_seed(seed);
-        let (domain, is_exact) = (Schema::random(rng), chance(rng, 55));
+        let (domain, is_exact) = (Schema::random(rng, 1), chance(rng, 55));
         for (name, text) in stylesheet::files(rng, &domain, is_exact) {
             fs::write(folder.join(name), text)?;
         }
@@ -52,6 +53,17 @@ impl Case {
         fs::write(folder.join("domain.dtd"), domain.to_string())?;
         fs::write(folder.join("range.dtd"), range(rng, &domain, &outputs).to_string())?;
         Ok(Self { documents, is_exact })
+    }
+
+    /// A case for the laws alone: its stylesheet is a [probe](probes), and its range seldom fits.
+    pub(crate) fn write_probe(seed: u64, folder: &Path) -> io::Result<Self> {
+        let rng = &mut Rng::with_seed(seed);
+        let domain = Schema::random(rng, 2);
+        fs::write(folder.join("main.xsl"), probes::stylesheet(rng, &domain))?;
+        fs::write(folder.join("domain.dtd"), domain.to_string())?;
+        fs::write(folder.join("range.dtd"), Schema::with_all_types().to_string())?;
+        let documents = (0..DOCUMENTS).map(|_| domain.document(rng)).collect();
+        Ok(Self { documents, is_exact: false })
     }
 }
 

@@ -58,20 +58,21 @@ pub(super) struct Schema {
 }
 
 impl Schema {
-    pub(super) fn random(rng: &mut Rng) -> Self {
+    /// `plenty` multiplies the chances of attributes and of prefixes.
+    pub(super) fn random(rng: &mut Rng, plenty: u8) -> Self {
         let has_namespace = chance(rng, 12);
-        let has_prefix = chance(rng, 30);
+        let has_prefix = chance(rng, 30 * plenty);
         let element = |index| {
             let mut attributes = [None; ATTRIBUTES.len()];
             for (at, attribute) in attributes.iter_mut().enumerate() {
-                let is_declared =
-                    chance(rng, PERCENTAGES[at]) && (has_prefix || ATTRIBUTES[at] != "x:h");
+                let is_declared = chance(rng, PERCENTAGES[at] * plenty)
+                    && (has_prefix || ATTRIBUTES[at] != "x:h");
                 *attribute = is_declared.then(|| declaration(rng, at));
             }
             // The root names the namespace, so that documents stay among those that a yes covers.
             let prefix = match index {
                 0 => Some(pick(rng, &["#FIXED 'urn:x'", "'urn:x'"])),
-                _ => chance(rng, 35).then(|| pick(rng, &DECLARATIONS)),
+                _ => chance(rng, 35 * plenty).then(|| pick(rng, &DECLARATIONS)),
             };
             Element {
                 content: Content::random(rng, index, 5),
@@ -96,6 +97,17 @@ impl Schema {
             repeats_namespace: false,
         };
         Self { elements: vec![element; 7], has_namespace: false, allows_declarations: true }
+    }
+
+    /// Has the attribute `n` with each of several types, so that a model says which of them a value has.
+    pub(super) fn with_all_types() -> Self {
+        let mut schema = Self::lax();
+        let types = ["NMTOKEN", "NMTOKENS", "IDREF", "IDREFS", "ENTITIES", "(x|1|true)", "CDATA"];
+        for (element, kind) in schema.elements.iter_mut().zip(types) {
+            element.attributes[1] = Some(("(x|y)", "#IMPLIED"));
+            element.attributes[2] = Some((kind, "#IMPLIED"));
+        }
+        schema
     }
 
     /// With one other rule, which may be that of `model`.

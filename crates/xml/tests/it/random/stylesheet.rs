@@ -37,8 +37,6 @@ const INEXACT_LEAVES: &[&str] = &[
     r#"<o xmlns:x="urn:y" x:h="x"><xsl:copy-of select="@*"/></o>"#,
     r#"<o xmlns:z="urn:x" z:h="x"><xsl:copy-of select="@*"/></o>"#,
     "<xsl:text>&#13;</xsl:text>",
-    // The inner loop has another position at the same node.
-    r#"<xsl:for-each select="*[TEST]"><xsl:variable name="at" select="position()"/><xsl:for-each select="self::*[TEST]"><xsl:if test="$at COMPARED last()"><o/></xsl:if></xsl:for-each></xsl:for-each>"#,
 ];
 
 /// The definitions of `$q`. Some run templates, which may need it in turn.
@@ -85,8 +83,7 @@ const FOR_ATTRIBUTES: &[&str] = &[
 
 /// The names and texts of the files, of which `main.xsl` imports or includes the other.
 pub(super) fn files(rng: &mut Rng, domain: &Schema, is_exact: bool) -> [(&'static str, String); 2] {
-    let has_namespace = domain.has_namespace;
-    let grammar = Grammar { prefix: if has_namespace { "s:" } else { "" }, is_exact };
+    let grammar = Grammar::new(domain, is_exact);
     let (depth, is_plain) = (pick(rng, &[2, 2, 3]), chance(rng, 35));
     let mut writer = Writer { rng, grammar, variables: 0, depth, is_plain };
     let mut other =
@@ -104,15 +101,16 @@ pub(super) fn files(rng: &mut Rng, domain: &Schema, is_exact: bool) -> [(&'stati
     let used = [&main[..], &other[..]].concat().concat();
     main.extend(writer.declarations(used));
     let namespaces = namespaces(writer.rng, domain);
-    [("main.xsl", main), ("other.xsl", other)].map(|(name, lines)| {
-        let start =
-            r#"<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform""#;
-        (name, format!("{start}{namespaces}>\n  {}\n</xsl:stylesheet>\n", lines.join("\n  ")))
-    })
+    [("main.xsl", module(&namespaces, &main)), ("other.xsl", module(&namespaces, &other))]
+}
+
+pub(super) fn module(namespaces: &str, lines: &[String]) -> String {
+    let start = r#"<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform""#;
+    format!("{start}{namespaces}>\n  {}\n</xsl:stylesheet>\n", lines.join("\n  "))
 }
 
 /// The attributes of `xsl:stylesheet` that declare and exclude namespaces.
-fn namespaces(rng: &mut Rng, domain: &Schema) -> String {
+pub(super) fn namespaces(rng: &mut Rng, domain: &Schema) -> String {
     let mut declared = format!(r#" xmlns:x="{PREFIXED}""#);
     let mut excluded = if domain.has_prefix() && rng.bool() { "" } else { "x" }.to_owned();
     if domain.has_namespace {
