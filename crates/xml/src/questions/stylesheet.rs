@@ -112,6 +112,7 @@ impl Stylesheet {
             .uncovered()
             .into_iter()
             .chain(all.into_iter().filter(|it| it.0).map(|it| it.1.into()))
+            .chain(self.departures(domain.dtd(), domain.root()))
             .collect()
     }
 }

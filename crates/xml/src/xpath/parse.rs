@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::ast::{Axis, Comparison, Expr, Function, NodeTest, Number, Operator, Start, Step, Type};
 use super::functions;
 use super::scanner::Scanner;
+use crate::document::names::is_space;
 
 /// The greatest height of an expression.
 const MOST_HEIGHT: usize = 64;
@@ -310,8 +311,10 @@ impl<'a> Parser<'a> {
     }
 
     fn variable(&mut self) -> Parsed<Expr> {
-        let Some((prefix, local)) = self.text.name() else {
-            return Err(self.expected("the name of a variable"));
+        // `$` and the name are one token.
+        let is_spaced = self.text.rest.starts_with(is_space);
+        let Some((prefix, local)) = self.text.name().filter(|_| !is_spaced) else {
+            return Err("expected the name of a variable directly after `$`".into());
         };
         self.scope.variable(&expanded(self.namespace(prefix)?, local)).map(Expr::Variable)
     }

@@ -9,10 +9,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::read::Written;
 use crate::document::names::is_qname;
 use crate::document::{Name, NodeKind, XML_NAMESPACE};
 use crate::error::Place;
-use crate::xpath::ast::{Axis, Expr, NodeTest};
+use crate::xpath::ast::{Axis, Expr, NodeTest, Number};
 
 /// An XSLT 1.0 stylesheet, with all that it imports and includes. Cloning it is cheap.
 #[derive(Clone, Debug)]
@@ -26,12 +27,22 @@ pub(super) struct Parts {
     /// The names of the globals that may run a template which needs them.
     pub(super) circular: Vec<Arc<str>>,
     pub(super) keys: Vec<Key>,
-    /// The tests of `strip-space` (true) and `preserve-space`, best first.
-    pub(super) spaces: Vec<(NodeTest, bool)>,
+    /// Best first.
+    pub(super) spaces: Vec<SpaceRule>,
     /// The attributes of `xsl:output` that count.
     pub(super) output: Vec<Setting>,
     /// By name; the default one has the empty name.
     pub(super) decimal_formats: FxHashMap<Arc<str>, DecimalFormat>,
+    pub(super) written: Written,
+}
+
+/// One test of an `xsl:strip-space` or `xsl:preserve-space`.
+#[derive(Debug)]
+pub(super) struct SpaceRule {
+    pub(super) test: NodeTest,
+    pub(super) strips: bool,
+    pub(super) precedence: u32,
+    pub(super) place: Place,
 }
 
 /// The rules of one mode.
@@ -63,6 +74,11 @@ impl Stylesheet {
         self.0.modes.get(&mode.map(Arc::from)).map_or(&[], |mode| &mode.rules)
     }
 
+    /// The rules of all modes.
+    pub(super) fn all_rules(&self) -> impl Iterator<Item = &MatchRule> {
+        self.0.modes.values().flat_map(|mode| &mode.rules)
+    }
+
     /// The global variables and parameters that no other overrides, each after those it mentions.
     pub(crate) fn globals(&self) -> &[Variable] {
         &self.0.globals
@@ -81,7 +97,7 @@ impl Stylesheet {
     /// Whether the children of such an input element that are only white space are removed.
     pub(crate) fn strips(&self, element: &Name) -> bool {
         let accepts = |test: &NodeTest| test.accepts(Axis::Child, NodeKind::Element, Some(element));
-        self.0.spaces.iter().find(|(test, _)| accepts(test)).is_some_and(|&(_, strips)| strips)
+        self.0.spaces.iter().find(|rule| accepts(&rule.test)).is_some_and(|rule| rule.strips)
     }
 }
 
@@ -92,6 +108,7 @@ pub(crate) struct MatchRule {
     pub(crate) pattern: Expr,
     pub(crate) template: usize,
     pub(crate) precedence: u32,
+    pub(crate) priority: Number,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -101,6 +118,8 @@ pub(crate) struct Template {
     pub(crate) mode: Option<Arc<str>>,
     /// The precedences that `apply-imports` sees while this is the current rule.
     pub(crate) imports: Range<u32>,
+    /// The lowest of those that its own module imports, or else its own.
+    pub(crate) first_import: u32,
     pub(crate) place: Place,
 }
 
@@ -110,6 +129,16 @@ pub(crate) struct Variable {
     pub(crate) value: Binding,
     pub(crate) is_parameter: bool,
     pub(crate) place: Place,
+}
+
+impl Variable {
+    /// What the reader appends to the name of a local that hides a global.
+    pub(super) const HIDING_MARK: char = '\'';
+
+    /// The name of the global that this local hides, if any.
+    pub(super) fn hidden_global(&self) -> Option<&str> {
+        self.name.strip_suffix(Self::HIDING_MARK)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -124,6 +153,7 @@ pub(crate) struct Key {
     pub(crate) name: Arc<str>,
     pub(crate) patterns: Vec<Expr>,
     pub(crate) used: Expr,
+    pub(crate) place: Place,
 }
 
 pub(crate) type Body = Vec<Instruction>;

@@ -26,6 +26,10 @@ impl<'a> Contents<'a> {
         Self { expressions: Vec::new(), bodies: vec![body] }
     }
 
+    pub(crate) fn of_expressions(expressions: Vec<&'a Expr>) -> Self {
+        Self { expressions, bodies: Vec::new() }
+    }
+
     pub(crate) fn of_variable(variable: &'a Variable) -> Self {
         let mut contents = Self::default();
         contents.add_variables([variable]);
@@ -76,6 +80,15 @@ impl<'a> Contents<'a> {
             found.push(expr);
         }
         found
+    }
+
+    /// Those that an `xsl:variable` binds at any depth.
+    pub(crate) fn local_variables(&self) -> Vec<&'a Variable> {
+        let variable = |instruction: &'a Instruction| match &instruction.op {
+            Op::Variable(variable) => Some(variable),
+            _ => None,
+        };
+        self.all_instructions().into_iter().filter_map(variable).collect()
     }
 
     /// The names of the variables that are mentioned at any depth.
@@ -146,8 +159,7 @@ impl Stylesheet {
             contents.add_variables(&template.parameters);
         }
         contents.add_variables(self.globals());
-        let rules = self.0.modes.values().flat_map(|mode| &mode.rules);
-        contents.expressions.extend(rules.map(|rule| &rule.pattern));
+        contents.expressions.extend(self.all_rules().map(|rule| &rule.pattern));
         for key in self.keys() {
             contents.expressions.extend(key.patterns.iter().chain([&key.used]));
         }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use treeshape_tree::{Budget, Limit};
-use treeshape_xml::{Document, Stylesheet};
+use treeshape_xml::{Document, Schema, Stylesheet};
 
 pub(crate) const INPUT: &str = "<r xmlns:n='urn:n' xml:lang='en-GB'><a k='2'>x<b/>y</a> <!--c-->\
     <a k='10' xml:id='i'><b>z</b><b/></a><?p d?><n:c n:k='v'> </n:c></r>";
@@ -17,6 +17,9 @@ pub(crate) fn exercise_stylesheet(text: &str) -> bool {
             return false;
         }
     };
+    let domain = "<!ELEMENT r (#PCDATA | r)*> <!ATTLIST r k CDATA #IMPLIED xmlns:n CDATA #IMPLIED>";
+    let notes = stylesheet.uncovered(&Schema::new(domain.parse().unwrap(), None).unwrap());
+    assert!(notes.iter().all(|note| !note.contains("libxslt") || note.contains("<text>:")));
     let budget = Budget::default().with_time(Duration::from_millis(50)).with_memory(256 << 20);
     match stylesheet.apply(&INPUT.parse().unwrap(), &budget) {
         Ok(Ok(output)) => {

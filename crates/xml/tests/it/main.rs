@@ -1,6 +1,7 @@
 //! The crate, through its public items.
 
 mod cases;
+mod departures;
 mod documents;
 mod dtds;
 mod exercise;

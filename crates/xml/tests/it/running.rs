@@ -115,6 +115,7 @@ const BODIES: &str = r#"
     <xsl:processing-instruction name='{name(*)}'>a</xsl:processing-instruction><xsl:message>b</xsl:message> => <?r a?>
     <xsl:variable name='v'><o>1</o></xsl:variable><xsl:copy-of select='$v'/><xsl:copy-of select='$v + 1'/> => <o>1</o>2
     <xsl:variable name='v'><xsl:if test='0'/></xsl:variable><xsl:variable name='w'><xsl:text/></xsl:variable><o a='{not($v)} {not($w)}'/> => <o a="false true"/>
+    <xsl:variable name='v'><xsl:fallback/></xsl:variable><xsl:variable name='w'><xsl:text><!--c--></xsl:text></xsl:variable><xsl:value-of select='$v and $w'/> => true
     <xsl:for-each select='//a'><xsl:value-of select='count(//a[@k > current()/@k])'/></xsl:for-each> => 10
     <xsl:for-each select='//@k'><xsl:sort/><xsl:value-of select='concat(position(), .)'/></xsl:for-each> => 11022
     <xsl:for-each select='r/*'><xsl:sort select='@k' data-type='number' order='descending'/>(<xsl:value-of select='@k'/>)</xsl:for-each> => (10)(2)()

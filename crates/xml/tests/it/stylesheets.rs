@@ -49,6 +49,7 @@ fn wrong_and_unsupported_expressions_are_named() {
         1.2.3 => at `1.2.3`
         'open => no closing quotation mark
         $nowhere => the variable `$nowhere` is not defined
+        $ v => directly after `$`
         p:a => the prefix `p` is not declared
         count() => `count()` takes 1 argument, not 0
         concat(1) => `concat()` takes at least 2 arguments, not 1
@@ -92,6 +93,9 @@ fn wrong_and_unsupported_instructions_are_named() {
         <xsl:copy use-attribute-sets='s'/> => there is no attribute set `s`
         <xsl:message terminate='true'/> => expected `yes` or `no`
         <xsl:for-each select='*'><xsl:sort order='up'/></xsl:for-each> => not `up`
+        <xsl:apply-templates mode=' m'/> => ` m` is no name
+        <xsl:number lang='{$nowhere}'/> => `$nowhere` is not defined
+        <xsl:for-each select='*'><xsl:sort lang='{'/></xsl:for-each> => but the expression ends
         <a b='{'/> => but the expression ends
         <a b='}'/> => must be doubled";
     rows(table).for_each(|(body, expected)| assert_refused(&at_root(body), expected));

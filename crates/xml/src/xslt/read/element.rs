@@ -1,16 +1,15 @@
 //! An element of a stylesheet's file, and the checks that all such elements share.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::document::names::{is_blank, is_qname, is_space};
+use crate::document::names::{is_blank, is_qname};
 use crate::document::{Document, Name, NodeId, NodeKind, XML_NAMESPACE};
 use crate::error::{Error, Place};
 use crate::xpath::parse::expanded;
 use crate::xpath::scalar::{read_number, words};
 use crate::xslt::ast::{Bindings, namespace_in};
 
-pub(super) const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
+pub(in crate::xslt) const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
 
 /// The elements of XSLT 1.0 that have a place of their own, and where that is.
 const PLACES: [(&str, &str); 7] = [
@@ -30,36 +29,51 @@ const PLACES: [(&str, &str); 7] = [
     ),
 ];
 
-#[derive(Clone)]
-pub(super) struct Element {
-    pub(super) document: Rc<Document>,
-    pub(super) node: NodeId,
+#[derive(Clone, Debug)]
+pub(in crate::xslt) struct Element {
+    pub(in crate::xslt) document: Arc<Document>,
+    pub(in crate::xslt) node: NodeId,
 }
 
 /// A child that counts: comments, processing instructions and stripped white space do not.
 #[derive(Clone)]
-pub(super) enum Child {
+pub(in crate::xslt) enum Child {
     Element(Element),
     Text(Arc<str>, Place),
 }
 
 impl Element {
+    /// Another element of its file.
+    pub(in crate::xslt) fn at(&self, node: NodeId) -> Self {
+        Self { document: self.document.clone(), node }
+    }
+
+    /// The outermost element of its file.
+    pub(in crate::xslt) fn module(&self) -> Self {
+        Self::outermost(self.document.clone())
+    }
+
+    pub(super) fn outermost(document: Arc<Document>) -> Self {
+        let node = document.root_element().expect("a document that was read has an element");
+        Self { document, node }
+    }
+
     pub(super) fn name(&self) -> &Name {
         self.document.name(self.node).expect("an element has a name")
     }
 
     /// The local name if this is an element of XSLT, and otherwise the empty string.
-    pub(super) fn keyword(&self) -> &str {
+    pub(in crate::xslt) fn keyword(&self) -> &str {
         if &*self.name().namespace == XSLT { &self.name().local } else { "" }
     }
 
-    pub(super) fn place(&self) -> Place {
+    pub(in crate::xslt) fn place(&self) -> Place {
         self.place_of(self.node)
     }
 
-    pub(super) fn place_of(&self, node: NodeId) -> Place {
+    pub(in crate::xslt) fn place_of(&self, node: NodeId) -> Place {
         let found = self.document.ancestors_or_self(node).find_map(|at| self.document.place(at));
-        found.unwrap_or_else(|| Place::new("<stylesheet>", 1, 1))
+        found.expect("an element that was read has a place")
     }
 
     pub(super) fn error(&self, message: impl Into<String>) -> Error {
@@ -86,12 +100,12 @@ impl Element {
         })
     }
 
-    pub(super) fn attributes(&self) -> impl Iterator<Item = (NodeId, &Name, &str)> {
+    pub(in crate::xslt) fn attributes(&self) -> impl Iterator<Item = (NodeId, &Name, &str)> {
         let all = self.document.attributes(self.node);
         all.filter_map(|node| Some((node, self.document.name(node)?, self.document.value(node))))
     }
 
-    pub(super) fn optional(&self, attribute: &str) -> Option<&str> {
+    pub(in crate::xslt) fn optional(&self, attribute: &str) -> Option<&str> {
         self.document.attribute(self.node, "", attribute)
     }
 
@@ -133,13 +147,12 @@ impl Element {
         Err(self.error(format!("XSLT {version} is not supported, only XSLT 1.0")))
     }
 
-    pub(super) fn scope(&self) -> Bindings {
+    pub(in crate::xslt) fn scope(&self) -> Bindings {
         self.document.in_scope(self.node)
     }
 
     /// The expanded form of the name of a template, mode, variable or the like.
-    pub(super) fn expand(&self, qualified: &str) -> Result<Arc<str>, String> {
-        let qualified = qualified.trim_matches(is_space);
+    pub(in crate::xslt) fn expand(&self, qualified: &str) -> Result<Arc<str>, String> {
         if !is_qname(qualified) {
             return Err(format!("`{qualified}` is no name"));
         }
@@ -155,19 +168,32 @@ impl Element {
         self.optional(attribute).map(|_| self.required_name(attribute)).transpose()
     }
 
-    pub(super) fn children(&self) -> Vec<Child> {
+    /// Whether its children that are only white space count.
+    pub(in crate::xslt) fn keeps_space(&self) -> bool {
+        let space = |node| self.document.attribute(node, XML_NAMESPACE, "space");
+        self.keyword() == "text"
+            || self.document.ancestors_or_self(self.node).find_map(space) == Some("preserve")
+    }
+
+    pub(in crate::xslt) fn children(&self) -> Vec<Child> {
         let document = &self.document;
-        let space = |node| document.attribute(node, XML_NAMESPACE, "space");
-        let keeps_space = self.keyword() == "text"
-            || document.ancestors_or_self(self.node).find_map(space) == Some("preserve");
+        let keeps_space = self.keeps_space();
         let child = |node| match document.kind(node) {
-            NodeKind::Element => Some(Child::Element(Self { document: document.clone(), node })),
+            NodeKind::Element => Some(Child::Element(self.at(node))),
             NodeKind::Text if keeps_space || !is_blank(document.value(node)) => {
                 Some(Child::Text(document.value(node).into(), self.place_of(node)))
             }
             _ => None,
         };
         document.children(self.node).filter_map(child).collect()
+    }
+
+    /// Whether it has no content but `xsl:text` without any, which libxslt drops.
+    pub(in crate::xslt) fn is_void(&self) -> bool {
+        self.children().iter().all(|child| {
+            matches!(child, Child::Element(text)
+                if text.keyword() == "text" && self.document.children(text.node).next().is_none())
+        })
     }
 
     /// The children of an element that may hold no text.

@@ -335,9 +335,7 @@ impl Reader<'_> {
                 return Err(element.error(message));
             }
             None => match self.body(element.children())? {
-                body if body.iter().all(|it| it.op == Op::Text("".into())) => {
-                    Binding::Select(Expr::Literal("".into()))
-                }
+                _ if element.is_void() => Binding::Select(Expr::Literal("".into())),
                 body => Binding::Content(body),
             },
         };
@@ -368,6 +366,7 @@ impl Reader<'_> {
         let sort = |element: &Element| {
             element.allow_empty("select lang data-type order case-order")?;
             one_of(element, "case-order", ["upper-first", "lower-first"])?;
+            self.names.optional(element, "lang", value_template)?;
             Ok(Sort {
                 select: self
                     .names
@@ -424,6 +423,9 @@ impl Reader<'_> {
                 return Err(element.error_in("level", "expected `single`, `multiple` or `any`"));
             }
         };
+        for hint in ["lang", "letter-value"] {
+            self.names.optional(element, hint, value_template)?;
+        }
         let separator = self.names.optional(element, "grouping-separator", value_template)?;
         let size = self.names.optional(element, "grouping-size", value_template)?;
         Ok(Op::Number(Box::new(Numbering {

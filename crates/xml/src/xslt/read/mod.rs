@@ -17,15 +17,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::element::Element;
+pub(super) use self::element::{Child, Element, XSLT};
 use self::instructions::Reader;
-use self::modules::TopLevel;
+pub(super) use self::modules::{TopLevel, Written};
 use self::names::Sees;
-use super::ast::{Key, MatchRule, Parts, Stylesheet, Template};
+use super::ast::{Key, MatchRule, Parts, SpaceRule, Stylesheet, Template};
 use crate::document::Document;
 use crate::error::Error;
 use crate::read::files::read_named;
-use crate::xpath::ast::{Expr, NodeTest, Start};
+use crate::xpath::ast::{Expr, NodeTest, Number, Start};
 use crate::xpath::parse::{expression, pattern};
 use crate::xpath::scalar::read_number;
 
@@ -39,12 +39,12 @@ impl Stylesheet {
 
     /// Like [`load`](Self::load), for a file that has been read already.
     pub fn from_bytes(bytes: &[u8], file: impl AsRef<Path>) -> Result<Self, Error> {
-        read(&modules::flatten(Document::from_bytes(bytes, &file)?, Some(file.as_ref()))?)
+        read(modules::flatten(Document::from_bytes(bytes, &file)?, Some(file.as_ref()))?)
     }
 
     /// Reads a stylesheet that imports and includes nothing.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        read(&modules::flatten(Document::parse(text)?, None)?)
+        read(modules::flatten(Document::parse(text)?, None)?)
     }
 }
 
@@ -56,11 +56,12 @@ impl FromStr for Stylesheet {
     }
 }
 
-fn read(tops: &[TopLevel]) -> Result<Stylesheet, Error> {
+fn read(written: Written) -> Result<Stylesheet, Error> {
     let mut assembly = Assembly::default();
-    tops.iter().try_for_each(|top| assembly.declare(top))?;
-    tops.iter().try_for_each(|top| assembly.define(top))?;
-    assembly.finish()
+    written.tops.iter().try_for_each(|top| assembly.declare(top))?;
+    written.tops.iter().try_for_each(|top| assembly.define(top))?;
+    let parts = assembly.finish()?;
+    Ok(Stylesheet(Arc::new(Parts { written, ..parts })))
 }
 
 #[derive(Default)]
@@ -70,10 +71,8 @@ struct Assembly<'a> {
     /// The precedence of the winner, for each name of a template (true) or a global.
     winners: FxHashMap<(bool, Arc<str>), u32>,
     declared_templates: usize,
-    /// Each with its priority, in the order of the stylesheet.
-    rules: Vec<(f64, MatchRule)>,
-    /// Each with its precedence, likewise.
-    spaces: Vec<(u32, NodeTest, bool)>,
+    /// In the order of the stylesheet.
+    rules: Vec<MatchRule>,
 }
 
 impl<'a> Assembly<'a> {
@@ -104,9 +103,13 @@ impl<'a> Assembly<'a> {
             "decimal-format" => self.decimal_format(element)?,
             "output" => settings::output(element, &mut self.parts.output)?,
             keyword @ ("strip-space" | "preserve-space") => {
-                let tests = settings::space_tests(element)?.into_iter();
-                self.spaces
-                    .extend(tests.map(|test| (top.precedence, test, keyword == "strip-space")));
+                let rule = |test| SpaceRule {
+                    test,
+                    strips: keyword == "strip-space",
+                    precedence: top.precedence,
+                    place: element.place(),
+                };
+                self.parts.spaces.extend(settings::space_tests(element)?.into_iter().map(rule));
             }
             _ => return Err(element.misplaced()),
         }
@@ -153,12 +156,13 @@ impl<'a> Assembly<'a> {
 
     fn key(&mut self, element: &Element) -> Result<(), Error> {
         element.allow_empty("name match use")?;
-        let (names, given) =
-            (&self.reader.names, |name| element.required(name).map(|it| (name, it)));
+        let names = &self.reader.names;
+        let given = |name| element.required(name).map(|it| (name, it));
         self.parts.keys.push(Key {
             name: element.required_name("name")?,
             patterns: names.parse(element, given("match")?, Sees::Nothing, pattern)?,
             used: names.parse(element, given("use")?, Sees::Nothing, expression)?,
+            place: element.place(),
         });
         Ok(())
     }
@@ -170,13 +174,23 @@ impl<'a> Assembly<'a> {
             "" => (vec![(0.5, Expr::Path(Start::Root, Vec::new()))], None),
             _ => (self.patterns(element)?, element.optional_name("mode")?),
         };
-        let (template, precedence) = (self.parts.templates.len(), top.precedence);
-        let rule = |(priority, pattern)| (priority, MatchRule { pattern, template, precedence });
+        let rule = |(priority, pattern)| MatchRule {
+            pattern,
+            template: self.parts.templates.len(),
+            precedence: top.precedence,
+            priority: Number(priority),
+        };
         self.rules.extend(patterns.into_iter().map(rule));
         let (parameters, body) = self.reader.template(element)?;
-        // In libxslt, `apply-imports` sees all lower precedences, not only what its module imports.
-        let (imports, place) = (0..precedence, element.place());
-        self.parts.templates.push(Template { parameters, body, mode, imports, place });
+        self.parts.templates.push(Template {
+            parameters,
+            body,
+            mode,
+            // In libxslt, `apply-imports` sees all lower precedences.
+            imports: 0..top.precedence,
+            first_import: top.first_import,
+            place: element.place(),
+        });
         Ok(())
     }
 
@@ -200,14 +214,16 @@ impl<'a> Assembly<'a> {
         Ok(patterns.into_iter().map(ranked).collect())
     }
 
-    fn finish(mut self) -> Result<Stylesheet, Error> {
+    fn finish(mut self) -> Result<Parts, Error> {
         let mut parts = self.parts;
         settings::check_output(&parts.output)?;
         let sorted = order::sort_globals(parts.globals, &parts.templates)?;
         parts.globals = sorted.globals;
         parts.circular = sorted.circular;
-        self.rules.sort_by(|a, b| a.1.precedence.cmp(&b.1.precedence).then(a.0.total_cmp(&b.0)));
-        for (_, rule) in self.rules.into_iter().rev() {
+        self.rules.sort_by(|a, b| {
+            a.precedence.cmp(&b.precedence).then(a.priority.0.total_cmp(&b.priority.0))
+        });
+        for rule in self.rules.into_iter().rev() {
             let mode = parts.modes.entry(parts.templates[rule.template].mode.clone()).or_default();
             let indexes = match local_name(&rule.pattern) {
                 Some(local) => mode.named.entry(local.clone()).or_default(),
@@ -216,10 +232,11 @@ impl<'a> Assembly<'a> {
             indexes.push(mode.rules.len());
             mode.rules.push(rule);
         }
-        self.spaces.sort_by(|a, b| a.0.cmp(&b.0).then(priority(&a.1).total_cmp(&priority(&b.1))));
-        parts.spaces =
-            self.spaces.into_iter().rev().map(|(_, test, strips)| (test, strips)).collect();
-        Ok(Stylesheet(Arc::new(parts)))
+        parts.spaces.sort_by(|a, b| {
+            a.precedence.cmp(&b.precedence).then(priority(&a.test).total_cmp(&priority(&b.test)))
+        });
+        parts.spaces.reverse();
+        Ok(parts)
     }
 }
 

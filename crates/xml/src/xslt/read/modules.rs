@@ -1,12 +1,12 @@
 //! The files of a stylesheet, flattened to one list of top-level elements (section 2.6).
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::element::{Element, XSLT};
-use crate::document::{Document, NodeId, XML_NAMESPACE};
+use crate::document::{Document, XML_NAMESPACE};
 use crate::error::Error;
 use crate::read::files::{local_path, read_referred};
 use crate::xpath::scalar::words;
@@ -17,20 +17,36 @@ const MOST_DEPTH: usize = 64;
 /// A file counts each time that it is imported, so a few files can make many elements.
 const MOST_ELEMENTS: usize = 100_000;
 
+/// A stylesheet as it is written.
+#[derive(Debug, Default)]
+pub(in crate::xslt) struct Written {
+    /// By precedence, and then in the order of the text.
+    pub(in crate::xslt) tops: Vec<TopLevel>,
+    /// The outermost element of each file.
+    pub(in crate::xslt) modules: Vec<Element>,
+    /// That of the main module.
+    pub(in crate::xslt) highest_precedence: u32,
+    /// Whether an included module imports another.
+    pub(in crate::xslt) has_late_import: bool,
+}
+
 /// A child of `xsl:stylesheet`, or the element that is a whole simplified stylesheet.
-pub(super) struct TopLevel {
-    pub(super) element: Element,
-    pub(super) precedence: u32,
+#[derive(Debug)]
+pub(in crate::xslt) struct TopLevel {
+    pub(in crate::xslt) element: Element,
+    pub(in crate::xslt) precedence: u32,
+    /// The lowest precedence that its module imports, or else its own.
+    pub(super) first_import: u32,
     pub(super) prefixes: Prefixes,
 }
 
 /// The namespaces that `exclude-result-prefixes` and `extension-element-prefixes` name.
 ///
 /// As in libxslt, they hold from there on in all modules of one precedence.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Prefixes {
-    excluded: Rc<Vec<Box<str>>>,
-    extensions: Rc<Vec<Box<str>>>,
+    excluded: Arc<Vec<Box<str>>>,
+    extensions: Arc<Vec<Box<str>>>,
 }
 
 impl Prefixes {
@@ -57,7 +73,7 @@ impl Prefixes {
                 let found = namespace_in(&scope, if prefix == "#default" { "" } else { prefix });
                 let namespace = found.map_err(|why| stylesheet.error_in(attribute, why))?.into();
                 if !list.contains(&namespace) {
-                    Rc::make_mut(list).push(namespace);
+                    Arc::make_mut(list).push(namespace);
                 }
             }
         }
@@ -65,13 +81,14 @@ impl Prefixes {
     }
 }
 
-/// The top-level elements by precedence, and then in the order of the text. Without a `file`,
-/// nothing else is read.
-pub(super) fn flatten(document: Document, file: Option<&Path>) -> Result<Vec<TopLevel>, Error> {
+/// Without a `file`, nothing else is read.
+pub(super) fn flatten(document: Document, file: Option<&Path>) -> Result<Written, Error> {
     let mut loader = Loader::default();
     loader.open.extend(file.map(|file| (file.to_owned(), identity(file))));
-    loader.import(Rc::new(document))?;
-    Ok(loader.tops)
+    let document = Arc::new(document);
+    loader.written.modules.push(Element::outermost(document.clone()));
+    loader.import(document)?;
+    Ok(loader.written)
 }
 
 /// What is the same for all paths to one file.
@@ -88,28 +105,29 @@ struct Level {
 
 #[derive(Default)]
 struct Loader {
-    tops: Vec<TopLevel>,
+    written: Written,
     next_precedence: u32,
     /// The paths and identities of the files that are being read, outermost first.
     open: Vec<(PathBuf, PathBuf)>,
-    documents: FxHashMap<PathBuf, Rc<Document>>,
+    documents: FxHashMap<PathBuf, Arc<Document>>,
     elements: usize,
 }
 
 impl Loader {
-    fn import(&mut self, document: Rc<Document>) -> Result<(), Error> {
+    fn import(&mut self, document: Arc<Document>) -> Result<(), Error> {
+        let first_import = self.next_precedence;
         let mut level = Level::default();
         self.include(document, &mut level)?;
         let precedence = self.next_precedence;
         self.next_precedence += 1;
-        let top = |(element, prefixes)| TopLevel { element, precedence, prefixes };
-        self.tops.extend(level.elements.into_iter().map(top));
+        self.written.highest_precedence = precedence;
+        let top = |(element, prefixes)| TopLevel { element, precedence, first_import, prefixes };
+        self.written.tops.extend(level.elements.into_iter().map(top));
         Ok(())
     }
 
-    fn include(&mut self, document: Rc<Document>, level: &mut Level) -> Result<(), Error> {
-        let node = document.root_element().unwrap_or(NodeId::ROOT);
-        let root = Element { document, node };
+    fn include(&mut self, document: Arc<Document>, level: &mut Level) -> Result<(), Error> {
+        let root = Element::outermost(document);
         if is_simplified(&root)? {
             level.elements.push((root, level.prefixes.clone()));
             return Ok(());
@@ -124,7 +142,11 @@ impl Loader {
             match element.keyword() {
                 "import" if may_import => self.follow(&element, Self::import)?,
                 "import" => return Err(element.error("imports must come before all else")),
-                "include" => self.follow(&element, |loader, it| loader.include(it, level))?,
+                "include" => {
+                    let imported = self.next_precedence;
+                    self.follow(&element, |loader, it| loader.include(it, level))?;
+                    self.written.has_late_import |= self.next_precedence > imported;
+                }
                 "" => check_foreign(&element, &level.prefixes)?,
                 _ => level.elements.push((element, level.prefixes.clone())),
             }
@@ -145,7 +167,7 @@ impl Loader {
     fn follow(
         &mut self,
         link: &Element,
-        read: impl FnOnce(&mut Self, Rc<Document>) -> Result<(), Error>,
+        read: impl FnOnce(&mut Self, Arc<Document>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         link.allow_empty("href")?;
         let href = link.required("href")?;
@@ -160,7 +182,9 @@ impl Loader {
         }
         if !self.documents.contains_key(&identity) {
             let bytes = read_referred(&path).map_err(|error| refused(&error.to_string()))?;
-            self.documents.insert(identity.clone(), Rc::new(Document::from_bytes(&bytes, &path)?));
+            let document = Arc::new(Document::from_bytes(&bytes, &path)?);
+            self.written.modules.push(Element::outermost(document.clone()));
+            self.documents.insert(identity.clone(), document);
         }
         let document = self.documents[&identity].clone();
         self.open.push((path, identity));

@@ -8,7 +8,7 @@ use super::element::Element;
 use crate::error::Error;
 use crate::xpath::ast::{Expr, Function};
 use crate::xpath::parse::{self, Scope};
-use crate::xslt::ast::{Bindings, namespace_in};
+use crate::xslt::ast::{Bindings, Variable, namespace_in};
 
 /// What the stylesheet declares, and the local variables in scope.
 #[derive(Default)]
@@ -38,7 +38,11 @@ impl Names {
     /// A local that hides a global is renamed, so that it cannot capture what an inlined attribute
     /// set mentions.
     pub(super) fn local_name(&self, name: &str) -> Arc<str> {
-        if self.globals.contains_key(name) { format!("{name}'").into() } else { name.into() }
+        if self.globals.contains_key(name) {
+            format!("{name}{}", Variable::HIDING_MARK).into()
+        } else {
+            name.into()
+        }
     }
 
     /// Reads text that stands in an attribute of `element`.
@@ -115,7 +119,7 @@ impl Scope for At<'_> {
     }
 
     fn may_hold_nodes(&self, variable: &str) -> bool {
-        self.local(variable).or(self.names.globals.get(variable).copied()).unwrap_or(true)
+        self.local(variable).unwrap_or_else(|| self.names.globals[variable])
     }
 
     fn declared(&self, function: Function, name: &str) -> Result<Arc<str>, String> {

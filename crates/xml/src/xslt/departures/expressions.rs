@@ -1,0 +1,102 @@
+//! Departures of libxml2's XPath in node-sets and comparisons.
+
+use super::Subject;
+use super::flow::{Occurrence, Stepped, Usage};
+use crate::error::Place;
+use crate::xpath::ast::{Axis, Expr, Function, NodeTest, Number, Start, Step};
+use crate::xslt::survey::Contents;
+
+/// A fragment is compared by its text (11.1). libxml2 first compares two bytes, which it takes from
+/// the first element of the fragment, or else from its first node. We follow the standard.
+pub(super) fn fragment_equality(subject: &Subject<'_>) -> Vec<Place> {
+    subject.occurrences(|it| {
+        matches!(it.usage, Usage::Equated { as_string: true, .. })
+            && it.value.fragment.as_ref().is_some_and(|it| it.elements || it.remarks)
+    })
+}
+
+/// All of an element comes before its next sibling (XPath 5). libxml2 sorts text, a comment or a
+/// processing instruction before the elements within the sibling before it, and their attributes.
+/// We follow the standard.
+pub(super) fn document_order(subject: &Subject<'_>) -> Vec<Place> {
+    let domain = subject.domain;
+    let tags = domain.elements.or(&domain.attributes);
+    subject.occurrences(|Occurrence { expr, value, usage, .. }| {
+        let needs_order = match usage {
+            Usage::Sequence | Usage::Number | Usage::String | Usage::Inspected => true,
+            Usage::Members | Usage::Equated { .. } | Usage::Ordered | Usage::Arbitrary => false,
+        };
+        // A variable is in the order that it was bound in.
+        needs_order
+            && !matches!(expr, Expr::Variable(_))
+            && value.is_uneven
+            && value.nodes.meets(&domain.leaves)
+            && value.nodes.meets(&tags)
+            && !is_shallow(expr)
+    })
+}
+
+/// Whether a selection holds nothing deeper than the children of the context node, and of higher
+/// nodes only its ancestors.
+fn is_shallow(expr: &Expr) -> bool {
+    match expr {
+        Expr::Union(all) => all.iter().all(is_shallow),
+        Expr::Filter(head, _) => is_shallow(head),
+        Expr::Path(Start::Context, steps) => match &steps[..] {
+            [] => true,
+            [step] => {
+                use Axis::*;
+                matches!(step.axis, Child | Attribute | Itself | Parent | Ancestor | AncestorOrSelf)
+            }
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
+/// `last()` is the number of all nodes that a step has reached (XPath 2.4). For `(a | b)[1]` and
+/// `(a | b)[last()]`, libxml2 ends the axis of `b` at the node that `a` has given, before it tries
+/// the predicates. We follow the standard.
+pub(super) fn ends_of_unions(subject: &Subject<'_>) -> Vec<Place> {
+    let is_last = |expr: &Expr| matches!(expr, Expr::Call(Function::Last, _));
+    let takes_end = |it: &Expr| is_last(it) || *it == Expr::Number(Number(1.0));
+    subject.occurrences(|it| {
+        let Expr::Filter(head, predicates) = it.expr else { return false };
+        matches!(**head, Expr::Union(_))
+            && predicates.first().is_some_and(takes_end)
+            && Contents::of_expressions(vec![head]).all_expressions().into_iter().any(is_last)
+    })
+}
+
+/// `preceding` holds all earlier nodes but the ancestors (XPath 2.2). libxml2 leaves out the first
+/// child of the root, if that has children. We follow the standard.
+pub(super) fn preceding_of_remarks(subject: &Subject<'_>) -> Vec<Place> {
+    let domain = subject.domain;
+    steps(subject, |Stepped { step, from, .. }| {
+        step.axis == Axis::Preceding
+            && from.meets(&domain.remarks)
+            && !domain.may_pass(&domain.outermost, step.axis, &step.test).is_empty()
+    })
+}
+
+/// `.//.` holds the context node (XPath 2.5). In libxml2 it is empty at a node that cannot have
+/// children. We follow the standard.
+pub(super) fn selves_of_leaves(subject: &Subject<'_>) -> Vec<Place> {
+    let gap = Step::new(Axis::DescendantOrSelf, NodeTest::Node);
+    let childless = subject.domain.all.without(&subject.domain.parents);
+    steps(subject, |Stepped { step, path, from, .. }| {
+        std::ptr::eq(*step, &path[0]) && path.iter().all(|it| *it == gap) && from.meets(&childless)
+    })
+}
+
+/// The content of an element comes after its attributes, and so is on their axis `following` (XPath
+/// 2.2 and 5). In libxml2 it is not. We follow libxslt.
+pub(super) fn following_of_attributes(subject: &Subject<'_>) -> Vec<Place> {
+    steps(subject, |it| {
+        it.step.axis == Axis::Following && it.from.meets(&subject.domain.attributes)
+    })
+}
+
+fn steps(subject: &Subject<'_>, is_affected: impl Fn(&Stepped<'_>) -> bool) -> Vec<Place> {
+    subject.flow.steps.iter().filter(|it| is_affected(it)).map(|it| it.place.clone()).collect()
+}

@@ -1,0 +1,116 @@
+//! Departures in the namespace declarations of the output, which a DTD takes for attributes.
+
+use itertools::Itertools;
+use treeshape_tree::raw::{Map, Set};
+
+use super::Subject;
+use super::flow::needed_by;
+use crate::document::Declaration;
+use crate::error::Place;
+use crate::xpath::ast::Axis;
+use crate::xpath::scalar::words;
+use crate::xslt::ast::{Bindings, Op};
+use crate::xslt::read::{Element, XSLT};
+
+const EXCLUDED: &str = "exclude-result-prefixes";
+const EXTENSIONS: &str = "extension-element-prefixes";
+
+/// `xsl:copy` copies all namespaces that are in scope at an element (7.5). libxslt copies those
+/// that are declared on it. We follow libxslt.
+pub(super) fn copied(subject: &Subject<'_>) -> Vec<Place> {
+    let heirs = subject.domain.along(Axis::Descendant, &subject.inherited.sources);
+    let heirs = heirs.and(&subject.domain.elements);
+    subject.sites(|site| {
+        let in_scope = &site.context.in_scope;
+        let are_all_in_scope = subject.inherited.declarations.iter().all(|it| {
+            in_scope
+                .iter()
+                .any(|(prefix, uri)| **prefix == *it.prefix && Some(&**uri) == it.namespace)
+        });
+        matches!(site.instruction.op, Op::Copy { .. })
+            && site.context.lacks_inherited
+            && site.context.nodes.meets(&heirs)
+            && !are_all_in_scope
+    })
+}
+
+/// A literal element gets all namespaces that are in scope at it, but those that its module
+/// excludes (7.1.1). In libxslt it inherits them only if it stands directly in its template, it
+/// keeps a default or extension namespace that it declares itself, and an exclusion also holds in
+/// the modules that are included with its own. We follow libxslt.
+pub(super) fn literal(subject: &Subject<'_>) -> Vec<Place> {
+    let mut by_place = Map::<Place, Vec<Bindings>>::default();
+    for element in subject.source.elements.iter().filter(|it| it.keyword().is_empty()) {
+        // The elements of an entity can share a place.
+        by_place.entry(element.place()).or_default().push(namespace_nodes(element));
+    }
+    subject.sites(|site| {
+        let op = &site.instruction.op;
+        let Op::Literal { namespaces, .. } = op else { return false };
+        let needed = needed_by(op);
+        let is_new = |it: &&Declaration| {
+            !it.1.is_empty() && !needed.contains(it) && !site.context.in_scope.contains(it)
+        };
+        let new =
+            |bindings: &Bindings| bindings.iter().filter(is_new).cloned().sorted().collect_vec();
+        by_place[&site.instruction.place].iter().any(|standard| new(standard) != new(namespaces))
+    })
+}
+
+/// Those that the standard gives the copy of a literal element.
+fn namespace_nodes(element: &Element) -> Bindings {
+    let module = element.module();
+    let hidden = [EXCLUDED, EXTENSIONS].map(|list| named_in(&module, list)).concat();
+    let mut namespaces = element.scope();
+    namespaces.retain(|(_, uri)| &**uri != XSLT && hidden.iter().all(|(_, hidden)| hidden != uri));
+    namespaces
+}
+
+/// The bindings whose prefixes an attribute of `xsl:stylesheet` lists.
+fn named_in(module: &Element, attribute: &str) -> Bindings {
+    let list = module.optional(attribute).filter(|_| !module.keyword().is_empty());
+    let prefixes = list.into_iter().flat_map(words).map(|it| it.trim_start_matches("#default"));
+    let prefixes = prefixes.collect_vec();
+    module.scope().into_iter().filter(|(prefix, _)| prefixes.contains(&&**prefix)).collect()
+}
+
+/// The nearest declaration of a prefix counts (7.1.1). If a literal element stands directly in its
+/// template and declares a prefix anew, as its parent in the output has it, libxslt gives it the
+/// template's declaration, and its name a made-up prefix. We follow the standard.
+pub(super) fn redeclared(subject: &Subject<'_>) -> Vec<Place> {
+    let mut places = Vec::new();
+    for template in subject.source.elements.iter().filter(|it| it.keyword() == "template") {
+        let inherited = namespace_nodes(template);
+        let hides = |(prefix, uri): &Declaration| {
+            !uri.is_empty()
+                && inherited.iter().any(|(outer, other)| outer == prefix && other != uri)
+        };
+        let document = &template.document;
+        let redeclares = |&child: &_| document.declarations(child).iter().any(hides);
+        let children = document.children(template.node).filter(redeclares);
+        let literals = children.map(|it| template.at(it)).filter(|it| it.keyword().is_empty());
+        places.extend(literals.map(|literal| literal.place()));
+    }
+    places
+}
+
+/// `exclude-result-prefixes` and `extension-element-prefixes` stand for namespaces (7.1.1, 14.1).
+/// libxslt knows an extension by its prefix, and it moves each declaration of an excluded namespace
+/// to the top of its module, where it hides others of that prefix. We follow the standard.
+pub(super) fn hidden_prefixes(subject: &Subject<'_>) -> Vec<Place> {
+    let modules = &subject.stylesheet.0.written.modules;
+    let all_in = |list| modules.iter().flat_map(|it| named_in(it, list)).collect::<Set<_>>();
+    let excluded = all_in(EXCLUDED);
+    let extensions = all_in(EXTENSIONS);
+    let declared = |element: &Element| element.document.declarations(element.node).to_vec();
+    let all: Set<_> = subject.source.elements.iter().flat_map(declared).collect();
+    subject.source.places(|element| {
+        declared(element).iter().any(|(prefix, uri)| {
+            let is_moved = !prefix.is_empty()
+                && element.module().node != element.node
+                && excluded.iter().any(|(_, hidden)| hidden == uri);
+            is_moved && all.iter().any(|(same, other)| same == prefix && other != uri)
+                || extensions.iter().any(|(its, own)| (its == prefix) != (own == uri))
+        })
+    })
+}

@@ -1,0 +1,47 @@
+//! Departures of libxml2 in how numbers are read and written.
+
+use super::Subject;
+use super::flow::{Occurrence, Spelling, Usage, is_disputed};
+use crate::error::Place;
+use crate::xpath::ast::Expr;
+
+/// A number is digits with at most one point, after at most a minus sign, and is read as the
+/// nearest double (XPath 4.4). libxml2 reads `1e3` as 1000, in which we follow it. It also reads
+/// `-` as 0 and `1e` as 1, and may round twice, in which we follow the standard.
+///
+/// An open value of the input matters only if the stylesheet can tell such a string by its
+/// characters. If not, the run is like one on a plain string of the same type, which the yes
+/// covers.
+pub(super) fn read(subject: &Subject<'_>) -> Vec<Place> {
+    let tells_apart = subject.flow.occurrences.iter().any(|it| {
+        let Spelling { is_disputed, is_open, .. } = it.value.spelling;
+        match it.usage {
+            Usage::Inspected => is_disputed || is_open,
+            Usage::Equated { as_string, .. } => is_disputed && as_string,
+            _ => false,
+        }
+    });
+    subject.occurrences(|Occurrence { expr, value, usage, .. }| {
+        let is_compared = matches!(usage, Usage::Ordered | Usage::Equated { as_number: true, .. });
+        if let Expr::Number(number) = expr {
+            // Rounding twice keeps the order of short decimals.
+            let is_only_compared = matches!(usage, Usage::Ordered | Usage::Equated { .. });
+            let matters = !is_only_compared && *usage != Usage::Arbitrary;
+            return matters && is_disputed(&number.0.to_string());
+        }
+        let Spelling { is_disputed, is_open, .. } = value.spelling;
+        (is_compared || *usage == Usage::Number) && (is_disputed || is_open && tells_apart)
+    })
+}
+
+/// A number is written without an exponent, and with as many digits as set it apart (XPath 4.2).
+/// libxml2 writes at most 15 digits, and large and small numbers as `1e+10`. We follow libxslt.
+///
+/// The model has both spellings of a number that it does not know.
+pub(super) fn written(subject: &Subject<'_>) -> Vec<Place> {
+    subject.occurrences(|Occurrence { value, usage, .. }| {
+        matches!(usage, Usage::String | Usage::Inspected)
+            && value.may_be_number
+            && value.spelling.digits == Some(Spelling::MANY_DIGITS)
+    })
+}
