@@ -29,7 +29,8 @@ pub(crate) fn along(
         }
         Axis::Following => {
             // As in libxml2, the content of an element does not follow its attributes.
-            let passed = document.ancestors_or_self(from).find(is_content).unwrap_or(from);
+            let passed = document.ancestors_or_self(from).find(is_content);
+            let passed = passed.expect("an attribute has a parent");
             let after = document.end(passed).0..document.end(NodeId::ROOT).0;
             Box::new(after.map(NodeId).filter(is_content))
         }

@@ -84,8 +84,9 @@ fn write_number(number: f64) -> String {
         trimmed(&format!("{number:.decimals$}"))
     } else {
         let written = format!("{number:.14e}");
-        let (digits, exponent) = written.split_once('e').unwrap_or((&written, "0"));
-        format!("{}e{:+03}", trimmed(digits), exponent.parse::<i32>().unwrap_or(0))
+        let (digits, exponent) = written.split_once('e').expect("the format has an exponent");
+        let exponent: i32 = exponent.parse().expect("an exponent is an integer");
+        format!("{}e{exponent:+03}", trimmed(digits))
     }
 }
 

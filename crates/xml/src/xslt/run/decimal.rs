@@ -24,7 +24,7 @@ pub(super) fn format_number(number: f64, pattern: &str, signs: &DecimalFormat) -
     let (positive, negative) = (sides.next().flatten(), sides.next().flatten());
     let negative = negative.filter(|_| positive.is_some());
     let positive = positive.or_else(|| Picture::read("0.0####", &DecimalFormat::default()));
-    let positive = positive.unwrap_or_default();
+    let positive = positive.expect("the default pattern can be read");
     if number.is_nan() {
         return signs.nan.to_string();
     }

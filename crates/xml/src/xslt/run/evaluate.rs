@@ -283,7 +283,8 @@ impl Evaluator<'_> {
             Function::GenerateId => nodes.first().map(|node| format!("id{}", node.0)),
             Function::LocalName => name.map(|name| name.local.to_string()),
             Function::NamespaceUri => name.map(|name| name.namespace.to_string()),
-            _ => name.map(Name::to_string),
+            Function::Name => name.map(Name::to_string),
+            _ => unreachable!("{function:?} takes no node-set"),
         };
         text.unwrap_or_default().into()
     }

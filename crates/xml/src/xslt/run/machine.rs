@@ -261,7 +261,8 @@ impl<'a> Machine<'a> {
                 let arguments = self.pop_arguments(arguments);
                 self.enter(*template, &arguments, frame)?;
             }
-            _ => self.out().close(),
+            Op::Copy { .. } | Op::Literal { .. } | Op::Element { .. } => self.out().close(),
+            _ => return Err(Limit::internal("an instruction is finished that has no end").into()),
         }
         Ok(())
     }

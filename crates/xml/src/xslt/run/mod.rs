@@ -164,12 +164,11 @@ fn define<'a>(environment: &mut Environment<'a>, global: &'a Variable) -> Result
             Ok(value) => _ = environment.globals.insert(next.name.clone(), value),
             Err(Stop::Needs(name)) => {
                 waiting.push(next);
-                let needed = environment.stylesheet.globals().iter().find(|it| it.name == name);
-                let Some(needed) = needed.filter(|_| waiting.iter().all(|it| it.name != name))
-                else {
+                if waiting.iter().any(|it| it.name == name) {
                     return Err((format!("`${name}` is defined by itself").into(), place));
-                };
-                waiting.push(needed);
+                }
+                let needed = environment.stylesheet.globals().iter().find(|it| it.name == name);
+                waiting.push(needed.ok_or((Stop::Needs(name), place))?);
             }
             Err(stop) => return Err((stop, place)),
         }
