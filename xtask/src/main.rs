@@ -52,6 +52,13 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         options: Vec<String>,
     },
+    /// Run Xalan's conformance tests through the XSLT interpreter
+    #[command(disable_help_flag = true)]
+    XsltSuite {
+        /// See `--help`
+        #[arg(allow_hyphen_values = true)]
+        options: Vec<String>,
+    },
 }
 
 fn main() -> ExitCode {
@@ -71,6 +78,9 @@ fn run(task: Task) -> anyhow::Result<()> {
         Task::BenchPython { profile } => python::bench(&profile),
         Task::XmlPeers { options } => workspace::run(
             workspace::cargo("run --quiet --package xtask --example xml-peers --").args(options),
+        ),
+        Task::XsltSuite { options } => workspace::run(
+            workspace::cargo("run --quiet --package xtask --example xslt-suite --").args(options),
         ),
         Task::Workload { name, size } => {
             let mut out = BufWriter::new(std::io::stdout().lock());

@@ -1,0 +1,82 @@
+//! Runs Xalan's conformance tests through the interpreter, and puts each in a class.
+//!
+//! It is an example so that the other tasks start without building the product.
+
+mod domain;
+mod judge;
+mod tree;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use clap::Parser;
+use walkdir::WalkDir;
+
+use self::judge::{Class, Outcome, Test};
+
+/// Run Xalan's conformance tests through the XSLT interpreter
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask xslt-suite")]
+struct Options {
+    /// The folder `tests` of apache/xalan-test, which holds `conf` and `conf-gold`
+    folder: PathBuf,
+    /// Also print the class of each test
+    #[arg(long)]
+    list: bool,
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    let tests = tests_in(&options.folder)?;
+    ensure!(!tests.is_empty(), "{} holds no tests", options.folder.display());
+    let mut tally = BTreeMap::<Class, BTreeMap<String, usize>>::new();
+    let mut failed = 0;
+    for test in &tests {
+        let Outcome { class, reason, detail } = test.outcome()?;
+        if options.list || class == Class::Fails {
+            println!("{}: {class}: {reason}: {detail}", test.name);
+        }
+        failed += usize::from(class == Class::Fails);
+        *tally.entry(class).or_default().entry(reason).or_default() += 1;
+    }
+    println!("| Class | Reason | Tests |\n| --- | --- | --- |");
+    for (class, reasons) in &tally {
+        println!("| {class} | | {} |", reasons.values().sum::<usize>());
+        for (reason, count) in reasons.iter().filter(|(reason, _)| !reason.is_empty()) {
+            println!("| | {reason} | {count} |");
+        }
+    }
+    println!("| All | | {} |", tests.len());
+    ensure!(failed == 0, "{failed} tests fail");
+    Ok(())
+}
+
+/// Each expected output is a test, and so is each stylesheet with a document of its name. The other
+/// stylesheets are modules of those.
+fn tests_in(folder: &Path) -> Result<Vec<Test>> {
+    let sources = folder.join("conf");
+    let outputs = folder.join("conf-gold");
+    let mut stems = stems_in(&outputs, "out")?;
+    let documents = stems_in(&sources, "xml")?;
+    stems.extend(stems_in(&sources, "xsl")?.intersection(&documents).cloned());
+    let test = |stem: PathBuf| Test {
+        name: stem.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"),
+        stylesheet: sources.join(&stem).with_extension("xsl"),
+        input: sources.join(&stem).with_extension("xml"),
+        expected: outputs.join(&stem).with_extension("out"),
+    };
+    Ok(stems.into_iter().map(test).collect())
+}
+
+/// The files below a folder that have an extension, without the folder and the extension.
+fn stems_in(folder: &Path, extension: &str) -> Result<BTreeSet<PathBuf>> {
+    let mut stems = BTreeSet::new();
+    for entry in WalkDir::new(folder) {
+        let path = entry?.into_path();
+        if path.extension().is_some_and(|it| it == extension) {
+            stems.insert(path.strip_prefix(folder)?.with_extension(""));
+        }
+    }
+    Ok(stems)
+}
