@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::output::Serialization;
 use super::read::Written;
 use crate::document::names::is_qname;
 use crate::document::{Name, NodeKind, XML_NAMESPACE};
@@ -29,8 +30,7 @@ pub(super) struct Parts {
     pub(super) keys: Vec<Key>,
     /// Best first.
     pub(super) spaces: Vec<SpaceRule>,
-    /// The attributes of `xsl:output` that count.
-    pub(super) output: Vec<Setting>,
+    pub(super) serialization: Serialization,
     /// By name; the default one has the empty name.
     pub(super) decimal_formats: FxHashMap<Arc<str>, DecimalFormat>,
     pub(super) written: Written,
@@ -58,10 +58,9 @@ pub(super) struct Mode {
 
 /// One attribute of `xsl:output`.
 #[derive(Clone, Debug)]
-pub(super) struct Setting {
-    pub(super) name: Box<str>,
-    pub(super) value: Box<str>,
-    pub(super) place: Place,
+pub(crate) struct Setting {
+    pub(crate) value: Box<str>,
+    pub(crate) place: Place,
 }
 
 impl Stylesheet {

@@ -5,7 +5,7 @@
 
 pub(crate) mod ast;
 mod departures;
-mod output;
+pub(crate) mod output;
 mod read;
 pub(crate) mod run;
 pub(crate) mod survey;
