@@ -14,8 +14,8 @@ const MOST_SORT_KEYS: usize = 15;
 const LONG_EXPRESSION: usize = 9_000;
 
 /// libxslt stops once 3,000 templates or instructions with content are under way. Recursion that
-/// goes down is bounded by the depth of the input, which libxml2 limits to 256. Any other can get
-/// there, such as that from each of many siblings to the next.
+/// goes down gets there only on a very deep input, which libxml2 refuses beyond 256 levels. Any
+/// other may on an everyday one, such as that from each of many siblings to the next.
 pub(super) fn recursion(subject: &Subject<'_>) -> Vec<Place> {
     let calls = &subject.flow.calls;
     let all = components(calls, |_| true);

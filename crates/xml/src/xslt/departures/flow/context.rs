@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::nodes::Nodes;
 use crate::xslt::ast::Bindings;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Context {
     /// The current node is among these.
     pub(crate) nodes: Nodes,
@@ -28,7 +28,7 @@ pub(crate) struct Context {
 }
 
 /// Of two in a row, the greater is the result.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Movement {
     #[default]
     Stays,

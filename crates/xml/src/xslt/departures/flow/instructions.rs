@@ -1,27 +1,16 @@
 //! The contexts in which instructions run, and what they write.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use super::context::{Context, Movement};
 use super::expressions::{At, Usage};
-use super::nodes::{Kind, Nodes};
+use super::nodes::Nodes;
+use super::rules::ALL_PRECEDENCES;
 use super::scopes::{Declared, declarations, may_rebind, needed_by};
 use super::values::{Spelling, Value, Writes};
 use super::{Analysis, Site, Unit};
-use crate::error::Place;
 use crate::xpath::ast::{Axis, Expr, Start};
 use crate::xslt::ast::{Binding, Instruction, Numbering, Op, Sort, Variable};
-
-const ALL_PRECEDENCES: Range<u32> = 0..u32::MAX;
-
-/// The result of looking for rules.
-#[derive(Default)]
-pub(super) struct Applied {
-    pub(super) writes: Writes,
-    /// The nodes for which there may be none but the built-in rule.
-    built_in: Nodes,
-}
 
 impl<'a> Analysis<'a> {
     pub(super) fn body(&mut self, body: &'a [Instruction], context: &Context) -> Writes {
@@ -254,76 +243,6 @@ impl<'a> Analysis<'a> {
             }
         };
         self.assign(&variable.name, &value);
-    }
-
-    /// Enters the rules that may be the best for the nodes of a context. Without a `place`, it is
-    /// a built-in rule or the processor that applies them.
-    pub(super) fn apply(
-        &mut self,
-        mode: Option<&'a str>,
-        precedences: Range<u32>,
-        context: &Context,
-        place: Option<&'a Place>,
-    ) -> Applied {
-        let mut left = context.nodes.clone();
-        let mut writes = Writes::default();
-        for rule in self.rules_of(mode).iter() {
-            if precedences.contains(&rule.precedence) && rule.may_match.meets(&left) {
-                let nodes = rule.may_match.and(&left);
-                let has_stale_rule = place.is_none() && nodes.meets(&self.domain.leaves);
-                let rules = BTreeSet::from([rule.template]);
-                let inner = Context { nodes, rules, has_stale_rule, ..context.clone() };
-                writes = writes.or(self.enter(Unit::Template(rule.template), &inner, place));
-                left = left.without(&rule.surely_matches);
-            }
-        }
-        for (is_root, parents) in [(true, &self.domain.root), (false, &self.domain.elements)] {
-            if left.meets(parents) {
-                let inner = Context { nodes: left.and(parents), ..context.clone() };
-                writes = writes.or(self.enter(Unit::BuiltIn { mode, is_root }, &inner, place));
-            }
-        }
-        let others = left.without(&self.domain.parents);
-        if !others.is_empty() {
-            let dtd = self.domain.dtd;
-            let may_be_empty = |kind| matches!(kind, Kind::Attribute(it) if it.accepts("", dtd));
-            let empty_text = place.filter(|_| self.domain.kinds(&others).any(may_be_empty));
-            let text = Writes::text(self.selected(others, false).spelling);
-            writes = writes.or(Writes { empty_text: empty_text.cloned(), ..text });
-        }
-        Applied { writes, built_in: left }
-    }
-
-    /// The built-in rule for elements and the root.
-    pub(super) fn built_in(&mut self, mode: Option<&'a str>, context: &Context) -> Writes {
-        let passes = context.lacks_own && context.nodes.meets(&self.inherited.sources);
-        let children = Context {
-            nodes: self.domain.along(Axis::Child, &context.nodes),
-            lacks_inherited: context.lacks_inherited || passes,
-            lacks_own: true,
-            movement: Movement::Descends,
-            ..context.clone()
-        };
-        self.apply(mode, ALL_PRECEDENCES, &children, None).writes.repeated()
-    }
-
-    /// The start of a run, and the expressions that stand outside templates and variables.
-    pub(super) fn start(&mut self) {
-        let root = Context { nodes: self.domain.root.clone(), ..Context::default() };
-        self.apply(None, ALL_PRECEDENCES, &root, None);
-        let anywhere = Context { nodes: self.domain.all.clone(), ..Context::default() };
-        for rule in self.stylesheet.all_rules() {
-            let place = &self.stylesheet.templates()[rule.template].place;
-            self.used(&rule.pattern, Usage::Members, At::new(&anywhere, place));
-        }
-        for key in self.stylesheet.keys() {
-            for pattern in &key.patterns {
-                let nodes =
-                    self.used(pattern, Usage::Members, At::new(&anywhere, &key.place)).nodes;
-                let matched = Context { nodes, ..Context::default() };
-                self.used(&key.used, Usage::Arbitrary, At::new(&matched, &key.place));
-            }
-        }
     }
 }
 

@@ -12,6 +12,7 @@ mod context;
 mod expressions;
 mod instructions;
 mod nodes;
+mod rules;
 mod scopes;
 mod values;
 
@@ -23,11 +24,12 @@ use treeshape_tree::raw::{Map, Set};
 pub(super) use self::context::{Context, Movement};
 pub(super) use self::expressions::Usage;
 pub(super) use self::nodes::{Domain, Kind, Nodes};
+use self::rules::{Application, Rule};
 pub(super) use self::scopes::{Inherited, needed_by};
 pub(super) use self::values::{Spelling, Value, Writes, is_disputed};
 use crate::error::Place;
 use crate::xpath::ast::{Expr, Step};
-use crate::xslt::ast::{Binding, Instruction, MatchRule, Stylesheet};
+use crate::xslt::ast::{Binding, Instruction, Stylesheet};
 
 /// All that may happen in a run.
 #[derive(Default)]
@@ -72,12 +74,12 @@ pub(super) struct Stepped<'a> {
     pub(super) place: Place,
 }
 
-/// One template or built-in rule may run another. They are numbered from 0.
+/// One unit, such as a template, may run another. They are numbered from 0.
 pub(super) struct Call<'a> {
     pub(super) caller: usize,
     pub(super) callee: usize,
     pub(super) movement: Movement,
-    /// A built-in rule has none.
+    /// Of the instruction that does it, if one does.
     pub(super) place: Option<&'a Place>,
 }
 
@@ -106,9 +108,12 @@ impl<'a> Flow<'a> {
             let is_in_global = matches!(global.value, Binding::Content(_));
             analysis.reach(Unit::Global(index), &Context { is_in_global, ..root.clone() });
         }
-        // The newest first, so that a caller is seldom visited before its callees are settled.
-        while let Some(index) = analysis.waiting.pop_last() {
-            analysis.visit(index);
+        // In rounds, so that a unit is not visited anew for each one of its many callees.
+        while !analysis.waiting.is_empty() {
+            for index in analysis.waiting.clone().into_iter().rev() {
+                analysis.waiting.remove(&index);
+                analysis.visit(index);
+            }
         }
         let mut all = Self::default();
         for state in analysis.units {
@@ -123,11 +128,12 @@ impl<'a> Flow<'a> {
 }
 
 /// What is visited as a whole.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum Unit<'a> {
     Start,
     Global(usize),
     Template(usize),
+    Application(Rc<Application<'a>>),
     /// The rule for elements in a mode, or for the root, where nothing has been written yet.
     BuiltIn {
         mode: Option<&'a str>,
@@ -149,13 +155,6 @@ enum Cell<'a> {
     Variable(&'a str),
     /// What the unit of this index writes.
     Writes(usize),
-}
-
-struct Rule {
-    template: usize,
-    precedence: u32,
-    may_match: Nodes,
-    surely_matches: Nodes,
 }
 
 struct Analysis<'a> {
@@ -180,7 +179,8 @@ impl<'a> Analysis<'a> {
         self.current = index;
         let context = self.units[index].entry.clone();
         let mut writes = Writes::default();
-        match self.units[index].unit {
+        match self.units[index].unit.clone() {
+            Unit::Application(application) => writes = self.enter_rules(&application),
             Unit::Start => self.start(),
             Unit::Global(global) => self.bind(&self.stylesheet.globals()[global], &context),
             Unit::BuiltIn { mode, .. } => writes = self.built_in(mode, &context),
@@ -202,7 +202,7 @@ impl<'a> Analysis<'a> {
     /// Takes a unit to run in a context, and gives its index.
     fn reach(&mut self, unit: Unit<'a>, context: &Context) -> usize {
         let context = Context { movement: Movement::Stays, ..context.clone() };
-        let index = *self.indexes.entry(unit).or_insert(self.units.len());
+        let index = *self.indexes.entry(unit.clone()).or_insert(self.units.len());
         if let Some(state) = self.units.get_mut(index) {
             let entry = state.entry.or(&context);
             if entry == state.entry {
@@ -241,19 +241,5 @@ impl<'a> Analysis<'a> {
 
     fn wake_readers(&mut self, cell: Cell<'a>) {
         self.waiting.extend(self.readers.get(&cell).into_iter().flatten());
-    }
-
-    fn rules_of(&mut self, mode: Option<&'a str>) -> Rc<[Rule]> {
-        if !self.modes.contains_key(&mode) {
-            let rule = |rule: &MatchRule| Rule {
-                template: rule.template,
-                precedence: rule.precedence,
-                may_match: self.may_match(&rule.pattern),
-                surely_matches: self.surely_match(&rule.pattern),
-            };
-            let rules = self.stylesheet.rules(mode).iter().map(rule).collect();
-            self.modes.insert(mode, rules);
-        }
-        self.modes[&mode].clone()
     }
 }

@@ -11,7 +11,7 @@ use crate::model::grammar::declared_prefix;
 use crate::xpath::ast::{Axis, NodeTest};
 
 /// A set of the [`Kind`]s of a [`Domain`], by their indexes. Its last word is never zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Nodes(Vec<u64>);
 
 impl Nodes {
