@@ -59,6 +59,13 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         options: Vec<String>,
     },
+    /// Run Xalan's conformance tests through the XSLT interpreter and the laws of the model
+    #[command(disable_help_flag = true)]
+    XsltSuite {
+        /// See `--help`
+        #[arg(allow_hyphen_values = true)]
+        options: Vec<String>,
+    },
 }
 
 fn main() -> ExitCode {
@@ -78,6 +85,7 @@ fn run(task: Task) -> anyhow::Result<()> {
         Task::BenchPython { profile } => python::bench(&profile),
         Task::XmlPeers { options } => run_example("xml-peers", &options),
         Task::XmlSuite { options } => run_example("xml-suite", &options),
+        Task::XsltSuite { options } => run_example("xslt-suite", &options),
         Task::Workload { name, size } => {
             let mut out = BufWriter::new(std::io::stdout().lock());
             Ok(name.write(size, &mut out).and_then(|()| out.flush())?)

@@ -122,7 +122,8 @@ impl Stylesheet {
                 "whether recursion that does not go down or to the right ends",
             ),
         ]);
-        [domain.uncovered(), own, self.uncovered_in_files()].concat()
+        let departures = self.departures(domain.dtd(), domain.root());
+        [domain.uncovered(), own, self.uncovered_in_files(), departures].concat()
     }
 
     /// What a yes of [`typecheck`](Self::typecheck) does not cover: what it leaves
