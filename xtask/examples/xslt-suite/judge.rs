@@ -7,7 +7,8 @@ use std::{fmt, fs};
 use anyhow::{Context, Result, bail};
 use treeshape_xml::{Budget, Document, Error, Stylesheet};
 
-use crate::domain::schema_of;
+use crate::domain::{Values, schema_of};
+use crate::laws::{self, Law};
 use crate::tree::Tree;
 
 /// The tests whose class no rule can tell. The file says how it is laid out.
@@ -76,6 +77,16 @@ impl Test {
         })
     }
 
+    /// `None` if the stylesheet or the input cannot be read, which [`outcome`](Self::outcome) reports.
+    pub(crate) fn law(&self) -> Result<Option<Law>> {
+        let (Ok(stylesheet), Ok(input)) =
+            (Stylesheet::load(&self.stylesheet), Document::load(&self.input))
+        else {
+            return Ok(None);
+        };
+        laws::hold(&stylesheet, &input).map(Some).with_context(|| self.name.clone())
+    }
+
     fn run(&self) -> Result<Outcome> {
         if !self.stylesheet.exists() {
             return Ok(Class::Incomplete.because("the stylesheet"));
@@ -91,7 +102,6 @@ impl Test {
         self.examine(&stylesheet, &input)
     }
 
-    /// Every stylesheet and input that can be read come through here.
     fn examine(&self, stylesheet: &Stylesheet, input: &Document) -> Result<Outcome> {
         let output = stylesheet.apply(input, &Budget::default())?;
         if !self.expected.exists() {
@@ -111,7 +121,7 @@ impl Test {
         if output == expected {
             return Ok(Class::Agrees.because(""));
         }
-        let notes = stylesheet.uncovered(&schema_of(&Tree::new(input)?)?);
+        let notes = stylesheet.uncovered(&schema_of(input, Values::Text)?);
         let detail = format!("{}; not covered: {notes:?}", output.difference(&expected));
         let outcome = match self.indents()? {
             true => explain(&output.unindented(), &expected.unindented(), &notes),
@@ -161,7 +171,6 @@ fn has_other_prefixes(output: &Tree, expected: &Tree) -> bool {
 /// explained.
 fn refusal(error: &Error) -> Outcome {
     let features = [
-        ("output method `html`", "the output method `html`"),
         ("output method", "another output method"),
         ("output version", "another version of XML"),
         ("`disable-output-escaping` is not", "`disable-output-escaping`"),

@@ -1,9 +1,11 @@
-//! Runs Xalan's conformance tests through the interpreter, and puts each in a class.
+//! Runs Xalan's conformance tests through the interpreter, puts each in a class, and holds the laws
+//! of the model on it.
 //!
 //! It is an example so that the other tasks start without building the product.
 
 mod domain;
 mod judge;
+mod laws;
 mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,8 +16,9 @@ use clap::Parser;
 use walkdir::WalkDir;
 
 use self::judge::{Class, Outcome, Test};
+use self::laws::Law;
 
-/// Run Xalan's conformance tests through the XSLT interpreter
+/// Run Xalan's conformance tests through the XSLT interpreter and the laws of the model
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask xslt-suite")]
 struct Options {
@@ -48,8 +51,30 @@ fn main() -> Result<()> {
         }
     }
     println!("| All | | {} |", tests.len());
-    ensure!(failed == 0, "{failed} tests fail");
+    let broken = hold_laws(&tests, options.list)?;
+    ensure!(failed + broken == 0, "{failed} tests fail, and {broken} break a law");
     Ok(())
+}
+
+/// Prints how the models contain the runs, and returns how many tests break a law.
+fn hold_laws(tests: &[Test], lists: bool) -> Result<usize> {
+    let mut tally = BTreeMap::<Law, usize>::new();
+    let mut broken = 0;
+    for test in tests {
+        let Some(law) = test.law()? else { continue };
+        if let Law::Broken(breach) = &law {
+            println!("{}: {breach}", test.name);
+            broken += 1;
+            continue;
+        } else if lists {
+            println!("{}: {law:?}", test.name);
+        }
+        *tally.entry(law).or_default() += 1;
+    }
+    println!("\n| Laws | Tests |\n| --- | --- |");
+    tally.iter().for_each(|(law, count)| println!("| {law:?} | {count} |"));
+    println!("| Broken | {broken} |");
+    Ok(broken)
 }
 
 /// Each expected output is a test, and so is each stylesheet with a document of its name. The other

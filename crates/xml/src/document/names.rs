@@ -35,6 +35,11 @@ impl fmt::Display for Name {
     }
 }
 
+/// The prefix that an attribute of this name declares, empty for the default namespace.
+pub(crate) fn declared_prefix(attribute: &str) -> Option<&str> {
+    if attribute == "xmlns" { Some("") } else { attribute.strip_prefix("xmlns:") }
+}
+
 /// The name of the attribute that declares a prefix, which is empty for the default namespace.
 pub(crate) fn declaring_attribute(prefix: &str) -> String {
     if prefix.is_empty() { "xmlns".into() } else { format!("xmlns:{prefix}") }

@@ -31,6 +31,8 @@ pub(crate) struct Unmodelled {
     pub(crate) root: Option<String>,
     /// Those of the internal subset, sorted.
     pub(crate) unparsed_entities: Vec<String>,
+    /// The names of an element and an attribute, for each ID that the internal subset declares.
+    pub(crate) id_attributes: Set<[String; 2]>,
     /// The elements that hold a CDATA section, which is text even if it is blank.
     pub(crate) with_sections: Set<NodeId>,
     /// The elements that hold a reference to an entity, which is content even if it is empty.

@@ -7,10 +7,10 @@ use treeshape_tree::raw::{Forest, Node};
 use treeshape_tree::{Limit, Symbol};
 
 use super::domain::{Domain, Input};
-use super::grammar::{Description, NodeType, declared_prefix};
+use super::grammar::{Description, NodeType};
 use super::logic::Example;
 use super::strings::Class;
-use crate::document::names::{declaring_attribute, is_blank};
+use crate::document::names::{declared_prefix, declaring_attribute, is_blank};
 use crate::document::{Declaration, NodeKind};
 use crate::dtd::Values;
 

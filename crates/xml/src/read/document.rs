@@ -10,12 +10,13 @@ use super::entities::{Context, attribute_value, expand};
 use super::files::read_named;
 use super::input::{Input, Outermost, Source};
 use super::markup::{comment, equals, instruction, xml_declaration};
-use super::namespaces::{Tag, Written, declared_prefix};
+use super::namespaces::{Tag, Written};
 use super::parameters::{Expander, Identifier};
 use super::subset::Subset;
+use crate::document::names::declared_prefix;
 use crate::document::nodes::Unmodelled;
 use crate::document::{Document, DocumentBuilder};
-use crate::dtd::declarations::{Attribute, Dtd, unparsed};
+use crate::dtd::declarations::{Attribute, Dtd, Values, unparsed};
 use crate::error::{Error, Place};
 
 impl Document {
@@ -137,6 +138,12 @@ impl Reader<'_> {
         if dtd.input.eat("[") {
             self.subset.read(&mut dtd)?;
             self.unmodelled.unparsed_entities = unparsed(&self.subset.entities);
+            for (element, list) in &self.subset.attributes {
+                let ids = list.values().filter(|it| it.values == Values::Id);
+                self.unmodelled
+                    .id_attributes
+                    .extend(ids.map(|it| [element.clone(), it.name.clone()]));
+            }
             dtd.input.expect("]")?;
             dtd.gap()?;
         }

@@ -2,7 +2,7 @@
 
 use treeshape_tree::raw::Set;
 
-use crate::document::names::is_qname;
+use crate::document::names::{declared_prefix, is_qname};
 use crate::document::{Declaration, DocumentBuilder, Name, XML_NAMESPACE};
 use crate::error::{Error, Place};
 
@@ -25,12 +25,6 @@ pub(super) struct Tag {
     declarations: Vec<Declaration>,
     attributes: Vec<Written>,
     names: Set<String>,
-}
-
-/// The prefix that an attribute of this name declares, which is empty for `xmlns`.
-pub(super) fn declared_prefix(name: &str) -> Option<&str> {
-    name.strip_prefix("xmlns")
-        .and_then(|rest| if rest.is_empty() { Some(rest) } else { rest.strip_prefix(':') })
 }
 
 impl Tag {

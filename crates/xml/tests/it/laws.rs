@@ -33,7 +33,6 @@ fn a_model_contains_the_runs_of_the_interpreter() {
         let found = found.unwrap_or_else(|breach| panic!("seed {seed}: {breach}"));
         found.into_iter().flatten().for_each(|it| *tally.entry(it).or_insert(0) += 1);
     }
-    println!("{tally:?}");
     let all = SEEDS as usize * DOCUMENTS;
     assert!(tally[&Containment::Output] > all * 3 / 4, "{tally:?}");
     assert!(tally[&Containment::Failure] > all / 200, "{tally:?}");

@@ -151,6 +151,13 @@ fn declarations_have_their_effects() {
 }
 
 #[test]
+fn the_internal_subset_declares_ids() {
+    let input = "<!DOCTYPE r [<!ATTLIST a k ID #IMPLIED>]><r><b k='x'>1</b> <a k='x'>2</a></r>";
+    let top = at_root("<xsl:value-of select='id(\"x\")'/>") + "<xsl:strip-space elements='r'/>";
+    assert_eq!(run(&top, input, &Budget::default()).unwrap().unwrap(), "2");
+}
+
+#[test]
 fn a_failure_has_its_place() {
     let table = "
         <xsl:message terminate='yes'>no <xsl:value-of select='name(*)'/></xsl:message> => terminates: no r

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use treeshape_tree::raw::{Interner, to_u32};
 
-use crate::document::names::declaring_attribute;
+use crate::document::names::{declared_prefix, declaring_attribute};
 use crate::document::{Declaration, Name};
 use crate::dtd::{Broken, Dtd, Element, Presence, Text};
-use crate::model::grammar::{declared_prefix, with_declarations};
+use crate::model::grammar::with_declarations;
 use crate::model::hazards::{self, Hazard};
 use crate::model::output::{Output, ValueTypes};
 use crate::model::tags::{Need, StartTag, need};

@@ -9,8 +9,9 @@ use treeshape_tree::raw::{Interner, Map};
 use treeshape_tree::{Budget, Limit};
 
 use super::attributes::{Declared, add_lists};
-use super::namespaces::{Namespaces, Prefixes, as_written, declared_prefix};
+use super::namespaces::{Namespaces, Prefixes, as_written};
 use super::types::{Description, Grammar, List, NodeType, Sequences};
+use crate::document::names::declared_prefix;
 use crate::document::{Name, NodeKind};
 use crate::dtd::{Attribute, ContentAutomaton, Dtd, Element, Presence, Text, Values};
 use crate::model::strings::{Class, Strings};

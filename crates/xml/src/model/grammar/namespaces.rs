@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use treeshape_tree::Limit;
 
+use crate::document::names::declared_prefix;
 use crate::document::{Declaration, Name, XML_NAMESPACE};
 use crate::dtd::{Attribute, Dtd, Element, Presence, Values};
 use crate::xpath::ast::NodeTest;
@@ -17,11 +18,6 @@ use crate::xslt::ast::Bindings;
 
 /// Each way in which an element can declare its namespaces becomes a type of its own.
 const MOST_WAYS: usize = 4096;
-
-/// The prefix that an attribute of this name declares, empty for the default namespace.
-pub(crate) fn declared_prefix(attribute: &str) -> Option<&str> {
-    if attribute == "xmlns" { Some("") } else { attribute.strip_prefix("xmlns:") }
-}
 
 /// Whether an attribute declares a namespace, and a document may choose which.
 pub(crate) fn is_open_declaration(attribute: &Attribute) -> bool {

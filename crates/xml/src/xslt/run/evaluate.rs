@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use treeshape_tree::raw::Set;
 use treeshape_tree::{Budget, Limit};
 
 use super::decimal::format_number;
@@ -70,6 +71,8 @@ impl Focus {
 pub(super) struct Environment<'a> {
     pub(super) stylesheet: &'a Stylesheet,
     pub(super) input: &'a Document,
+    /// See [`Unmodelled`](crate::document::nodes::Unmodelled).
+    pub(super) id_attributes: &'a Set<[String; 2]>,
     pub(super) budget: &'a Budget,
     pub(super) globals: FxHashMap<Arc<str>, Value>,
     /// The nodes for each name of a key and each value.
@@ -336,12 +339,17 @@ impl Evaluator<'_> {
         }))
     }
 
-    /// Without a DTD, only `xml:id` is known to be an ID.
+    /// The IDs are `xml:id` and those that the document's internal subset declares.
     fn with_id(&self, lists: &[Scalar]) -> Vec<NodeId> {
-        let input = self.environment.input;
-        let find = |id: &str| {
-            input.nodes().find(|&node| input.attribute(node, XML_NAMESPACE, "id") == Some(id))
+        let Environment { input, id_attributes, .. } = self.environment;
+        let name = |node| input.name(node).map(Name::to_string).unwrap_or_default();
+        let has_id = |element: NodeId, id: &str| {
+            let mut with_value = input.attributes(element).filter(|&it| input.value(it) == id);
+            with_value.any(|it| {
+                name(it) == "xml:id" || id_attributes.contains(&[name(element), name(it)])
+            })
         };
+        let find = |id: &str| input.nodes().find(|&node| has_id(node, id));
         let lists: Vec<_> = lists.iter().map(Scalar::string).collect();
         lists.iter().flat_map(|list| words(list)).filter_map(find).collect()
     }

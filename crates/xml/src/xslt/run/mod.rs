@@ -33,8 +33,8 @@ impl Stylesheet {
     /// Transforms a document, with each global parameter at its default.
     ///
     /// The inner error is one at which the stylesheet stops, such as a terminating message or an
-    /// attribute after a child. Endless recursion is a [`Limit`]. No DTD is read, so `id()` knows
-    /// only `xml:id`.
+    /// attribute after a child. Endless recursion is a [`Limit`]. No external DTD is read, so `id()`
+    /// knows only `xml:id` and the IDs of the document's internal subset.
     ///
     /// ```
     /// use treeshape_tree::Budget;
@@ -101,10 +101,12 @@ fn transform(
     most_steps: u64,
     budget: &Budget,
 ) -> Result<(Document, Trace), Stopped> {
+    let id_attributes = &input.unmodelled().id_attributes;
     let input = &*stripped(stylesheet, input, budget).map_err(|stop| (stop, None))?;
     let mut environment = Environment {
         stylesheet,
         input,
+        id_attributes,
         budget,
         globals: Default::default(),
         keys: Default::default(),

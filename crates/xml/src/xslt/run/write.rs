@@ -52,7 +52,9 @@ pub(super) fn copy_node(
         (NodeKind::Attribute, Some(name)) => attribute(out, name, value, at)?,
         (NodeKind::Instruction, Some(target)) => out.instruction(&target.local, value, at),
         (NodeKind::Comment, _) => out.comment(value, at),
-        _ => out.text(value, at),
+        (NodeKind::Text, _) => out.text(value, at),
+        (NodeKind::Root, _) => {}
+        (kind, None) => unreachable!("a node of the kind {kind:?} has a name"),
     }
     Ok(())
 }

@@ -56,6 +56,7 @@ pub(super) const PROBES: Rules = &[
         &[
             r#"<p n="{SCALAR}"/>"#,
             r#"<p n="{NUMBER}"/>"#,
+            r#"<p n="{NUMBER * 3000000000}"/>"#,
             r#"<xsl:value-of select="SCALAR"/>"#,
             r#"<xsl:if test="BOOLEAN"><p/></xsl:if>"#,
             r#"<xsl:if test="BOOLEAN"><p/></xsl:if>"#,

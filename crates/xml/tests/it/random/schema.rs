@@ -81,7 +81,15 @@ impl Schema {
                 repeats_namespace: has_namespace && index > 0 && rng.bool(),
             }
         };
-        Self { elements: (0..5).map(element).collect(), has_namespace, allows_declarations: false }
+        let mut elements: Vec<_> = (0..5).map(element).collect();
+        // Where all elements have the same attributes, the model relies most on their order.
+        if chance(rng, 15 * plenty) {
+            for element in &mut elements {
+                element.attributes[1] = Some(("(x|y)", "#REQUIRED"));
+                element.attributes[3] = Some(("CDATA", "#REQUIRED"));
+            }
+        }
+        Self { elements, has_namespace, allows_declarations: false }
     }
 
     pub(super) fn has_prefix(&self) -> bool {

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use treeshape_tree::raw::Map;
 
 use crate::document::XML_NAMESPACE;
+use crate::document::names::declared_prefix;
 use crate::dtd::{Attribute, Dtd, Element, Text};
-use crate::model::grammar::declared_prefix;
 use crate::xpath::ast::{Axis, NodeTest};
 
 /// A set of the [`Kind`]s of a [`Domain`], by their indexes. Its last word is never zero.

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::nodes::{Domain, Kind, Nodes};
+use crate::document::names::declared_prefix;
 use crate::dtd::{Element, Presence};
-use crate::model::grammar::declared_prefix;
 use crate::xpath::ast::Expr;
 use crate::xslt::ast::{Bindings, Computed, Op};
 
