@@ -52,6 +52,8 @@ struct Tally {
     verdicts: BTreeMap<(Question, bool, &'static str), u64>,
     /// How often a model contained a run in each way, or was too large to tell.
     runs: BTreeMap<Option<Containment>, usize>,
+    /// How many cases the peers have seen: those for which no departure of libxslt is noted.
+    with_peers: usize,
 }
 
 #[derive(PartialEq)]
@@ -104,8 +106,10 @@ fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> 
             Err(breach) => problems.push(breach.to_string()),
         }
     }
-    let compared = if options.laws { 0 } else { COMPARED };
-    let mut compared: Vec<_> = case.documents.iter().take(compared).cloned().collect();
+    let has_peers = !options.laws && !peers::may_depart(&trial);
+    tally.with_peers += usize::from(has_peers);
+    let shown = if has_peers { COMPARED } else { 0 };
+    let mut compared: Vec<_> = case.documents.iter().take(shown).cloned().collect();
     for question in QUESTIONS.into_iter().filter(|_| !options.laws) {
         let budget = new_budget();
         let answer = trial.ask(question, &budget);
@@ -117,7 +121,7 @@ fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> 
             println!("{}: {question:?} reached a limit while {phase}", folder.display());
             outcome = Outcome::Slow;
         }
-        for Shown { document: witness, .. } in answer.witnesses.into_iter().take(COMPARED) {
+        for Shown { document: witness, .. } in answer.witnesses.into_iter().take(shown) {
             if question == Question::Typecheck && !peers::fails(folder, &witness)? {
                 found.push(format!("the peers find no fault with a witness: {witness}"));
             }
@@ -141,6 +145,7 @@ fn print_table(tally: &Tally) {
     if tally.verdicts.is_empty() {
         return;
     }
+    println!("Held against the peers: {} cases", tally.with_peers);
     println!("| Question | Stylesheets | yes | no | unknown | limit |\n{}|", "| --- ".repeat(6));
     for question in QUESTIONS {
         for (is_exact, kind) in [(true, "exact"), (false, "approximated")] {

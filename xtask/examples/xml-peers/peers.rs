@@ -5,37 +5,51 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 use anyhow::{Context, Result};
+use treeshape_xml::laws::broken_rules;
 use treeshape_xml::{Document, Dtd};
 
 use crate::random::trial::Trial;
 use crate::random::{ROOT, output};
 
-/// Runs a peer in the folder of a case, with the text as its last argument's file.
-fn run(folder: &Path, program: &str, arguments: &[&str], text: &str) -> Result<Output> {
-    fs::write(folder.join("peer.xml"), text)?;
+/// Runs a peer in the folder of a case, with the content as its last argument's file.
+fn run(folder: &Path, program: &str, arguments: &[&str], content: &[u8]) -> Result<Output> {
+    fs::write(folder.join("peer.xml"), content)?;
     let mut command = Command::new(program);
     command.current_dir(folder).arg("--nonet").args(arguments).arg("peer.xml");
     command.output().with_context(|| format!("cannot run {program}"))
 }
 
-/// The output of libxslt without its XML declaration, unless the stylesheet fails.
-fn transformed(folder: &Path, document: &str) -> Result<Option<String>> {
-    let done = run(folder, "xsltproc", &["main.xsl"], document)?;
-    let text = String::from_utf8(done.stdout)?;
-    Ok(done.status.success().then(|| text.split_once('\n').unwrap_or_default().1.to_owned()))
+/// The file that libxslt writes, unless the stylesheet fails.
+fn transformed(folder: &Path, document: &str) -> Result<Option<Vec<u8>>> {
+    let done = run(folder, "xsltproc", &["main.xsl"], document.as_bytes())?;
+    Ok(done.status.success().then_some(done.stdout))
+}
+
+/// Whether libxml2 finds a file valid in the range, with its values as they stand.
+fn is_in_range(folder: &Path, file: &[u8]) -> Result<bool> {
+    // With a DTD from the command line, any element may be the root.
+    let root = run(folder, "xmllint", &["--xpath", "name(/*)"], file)?.stdout;
+    let validated = run(folder, "xmllint", &["--noout", "--dtdvalid", "range.dtd"], file)?;
+    Ok(root.trim_ascii() == ROOT.as_bytes() && validated.status.success())
+}
+
+/// Whether a departure of libxslt from the interpreter can matter to a case.
+pub(crate) fn may_depart(trial: &Trial) -> bool {
+    let gaps = trial.stylesheet.uncovered(&trial.domain);
+    let is_departure = |gap: &String| gap.starts_with("libxslt") || gap.starts_with("differences");
+    // No document here is deep enough for libxslt's limit.
+    gaps.iter().any(|gap| is_departure(gap) && !gap.contains("recursion"))
 }
 
 /// Whether libxml2, as a validating parser, accepts the text.
 fn accepts(folder: &Path, dtd: &str, text: &str) -> Result<bool> {
     let text = format!("<!DOCTYPE {ROOT} SYSTEM '{dtd}'>{text}");
-    Ok(run(folder, "xmllint", &["--noout", "--valid"], &text)?.status.success())
+    Ok(run(folder, "xmllint", &["--noout", "--valid"], text.as_bytes())?.status.success())
 }
 
-/// Whether the peers make no valid output of a document, with or without trimming its values.
+/// Whether the peers make no valid output of a document.
 pub(crate) fn fails(folder: &Path, document: &str) -> Result<bool> {
-    let Some(text) = transformed(folder, document)? else { return Ok(true) };
-    let untrimmed = run(folder, "xmllint", &["--noout", "--dtdvalid", "range.dtd"], &text)?;
-    Ok(!untrimmed.status.success() || !accepts(folder, "range.dtd", &text)?)
+    transformed(folder, document)?.map_or(Ok(true), |file| Ok(!is_in_range(folder, &file)?))
 }
 
 /// How the interpreter or the validator differs from its peer, for a document of the domain.
@@ -48,14 +62,27 @@ pub(crate) fn difference(trial: &Trial, folder: &Path, document: &str) -> Result
         (Err(_), None) => return Ok(None),
         (Err(error), Some(_)) => return Ok(Some(format!("only the interpreter fails: {error}"))),
         (Ok(_), None) => return Ok(Some("only xsltproc fails".into())),
-        (Ok(ours), Some(theirs)) => (ours.to_string(), theirs),
+        (Ok(ours), Some(theirs)) => (ours, theirs),
     };
-    let indents = fs::read_to_string(folder.join("main.xsl"))?.contains("indent=");
-    if canonical(&ours, indents)? != canonical(&theirs, indents)? {
+    let is_valid_file = broken_rules(&trial.stylesheet, &trial.range, &ours).is_empty();
+    if !is_valid_file && is_in_range(folder, &theirs)? {
+        return Ok(Some(format!("xmllint finds no fault with the file for {ours}")));
+    }
+    let stylesheet = fs::read_to_string(folder.join("main.xsl"))?;
+    if stylesheet.contains("encoding=") || stylesheet.contains("cdata-section") {
+        let is_readable = run(folder, "xmllint", &["--noout"], &theirs)?.status.success();
+        return Ok((is_valid_file && !is_readable)
+            .then(|| format!("xmllint cannot read the file for {ours}")));
+    }
+    let ours = ours.to_string();
+    let theirs = String::from_utf8(theirs)?;
+    let (_declaration, theirs) = theirs.split_once('\n').unwrap_or_default();
+    let indents = stylesheet.contains("indent=");
+    if canonical(&ours, indents)? != canonical(theirs, indents)? {
         return Ok(Some(format!("the interpreter writes {ours}, and xsltproc {theirs:?}")));
     }
     let is_valid = is_valid(trial.range.dtd(), &ours);
-    let differs = is_valid != accepts(folder, "range.dtd", &theirs)?;
+    let differs = is_valid != accepts(folder, "range.dtd", theirs)?;
     Ok(differs.then(|| format!("xmllint denies that validity is {is_valid} for {ours}")))
 }
 
@@ -69,9 +96,9 @@ fn is_valid(dtd: &Dtd, text: &str) -> bool {
 fn canonical(output: &str, ignores_blanks: bool) -> Result<Vec<Vec<String>>> {
     let text = Document::parse(&format!("<all>{}</all>", output.replace('\n', "")))?.to_string();
     let parts = |piece: &str| {
-        let (name, rest) =
-            piece.trim_end_matches(['/', '"']).split_once(' ').unwrap_or((piece, ""));
-        let mut attributes: Vec<_> = rest.split("\" ").map(String::from).collect();
+        let (name, rest) = piece.trim_end_matches('/').split_once(' ').unwrap_or((piece, ""));
+        let mut attributes: Vec<_> =
+            rest.split_inclusive("\" ").map(|it| it.trim_end().to_owned()).collect();
         attributes.sort();
         [vec![name.to_owned(), piece.ends_with('/').to_string()], attributes].concat()
     };

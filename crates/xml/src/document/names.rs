@@ -86,6 +86,11 @@ pub(crate) fn is_nmtoken(text: &str) -> bool {
     !text.is_empty() && text.chars().all(is_name_char)
 }
 
+/// A carriage return may not, since it can only be written as a reference.
+pub(crate) fn may_stand_beside_root(text: &str) -> bool {
+    is_blank(text) && !text.contains('\r')
+}
+
 /// White space only, or nothing.
 pub(crate) fn is_blank(text: &str) -> bool {
     text.chars().all(is_space)

@@ -6,7 +6,7 @@ use treeshape_tree::raw::{Set, to_u32};
 
 use super::declarations::{Attribute, Dtd, Element, Presence, Text, Values};
 use super::fault::{Broken, Fault};
-use crate::document::names::is_blank;
+use crate::document::names::{is_blank, may_stand_beside_root};
 use crate::document::{Document, NodeId, NodeKind};
 use crate::error::Place;
 
@@ -112,7 +112,7 @@ impl<'a> Check<'a> {
         let document = self.document;
         let first = document.root_element();
         let offence = |node| match document.kind(node) {
-            NodeKind::Text if !is_blank(document.value(node)) => {
+            NodeKind::Text if !may_stand_beside_root(document.value(node)) => {
                 Some("text stands outside it".to_owned())
             }
             NodeKind::Element if Some(node) != first => {

@@ -6,7 +6,7 @@ use crate::document::names::is_blank;
 use crate::document::{Document, Name, NodeId, NodeKind};
 use crate::model::grammar::with_declarations;
 use crate::model::output::{Output, ValueTypes};
-use crate::model::tags::{Need, StartTag, need};
+use crate::model::tags::{Need, StartTag, TagScope};
 use crate::xslt::ast::Bindings;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,6 +14,7 @@ pub(super) enum Cursor {
     /// In the start tag of an element, with what it has declared and the attributes that it has so far.
     Tag {
         element: NodeId,
+        scope: TagScope,
         declared: Bindings,
         written: BTreeSet<NodeId>,
     },
@@ -88,7 +89,7 @@ impl Expected<'_> {
     fn content(self, cursor: &Cursor) -> Option<(Option<NodeId>, Text)> {
         match cursor {
             &Cursor::Content { next, owed } => Some((next, owed)),
-            Cursor::Tag { element, declared, written } => {
+            Cursor::Tag { element, declared, written, .. } => {
                 let real = with_declarations(&Bindings::new(), self.output.declarations(*element));
                 let is_complete =
                     *declared == real && written.len() == self.output.attributes(*element).count();
@@ -125,10 +126,10 @@ impl Expected<'_> {
     }
 
     fn attribute(self, cursor: &Cursor, name: &Name, fits: &[bool]) -> Option<Cursor> {
-        let Cursor::Tag { element, mut declared, mut written } = cursor.clone() else {
+        let Cursor::Tag { element, mut scope, mut declared, mut written } = cursor.clone() else {
             return None;
         };
-        match need(name, &with_declarations(&self.scope_around(element), &declared)) {
+        match scope.add_attribute(name) {
             Need::Nothing => {}
             Need::Declaration(new) => declared = with_declarations(&declared, &[new]),
             Need::Clash => return Some(Cursor::Failed),
@@ -144,7 +145,7 @@ impl Expected<'_> {
         } else {
             written.remove(&real)
         };
-        Some(Cursor::Tag { element, declared, written })
+        Some(Cursor::Tag { element, scope, declared, written })
     }
 
     /// The cursors in an element with this tag, and the one after it.
@@ -152,16 +153,17 @@ impl Expected<'_> {
         let element = self
             .child(cursor, NodeKind::Element)
             .filter(|&it| self.output.name(it) == Some(&tag.name))?;
-        let inside = |declared| Cursor::Tag { element, declared, written: BTreeSet::new() };
-        let cursors = match tag.declarations(&self.scope_around(element)) {
+        let around = self.output.nearest_declarations(self.output.parent(element)?);
+        let inside = |declared| Cursor::Tag {
+            element,
+            scope: TagScope::new(&around, &tag.name, &declared),
+            declared,
+            written: BTreeSet::new(),
+        };
+        let cursors = match tag.declarations(&around) {
             Some(alternatives) => alternatives.into_iter().map(inside).collect(),
             None => vec![Cursor::Failed],
         };
         Some((cursors, self.before(self.output.next_sibling(element))))
-    }
-
-    fn scope_around(self, element: NodeId) -> Bindings {
-        self.output
-            .nearest_declarations(self.output.parent(element).expect("an element has a parent"))
     }
 }

@@ -15,7 +15,7 @@ use crate::model::grammar::Reader;
 use crate::model::logic::grow;
 use crate::model::output::{Output, ValueTypes};
 use crate::model::tags::StartTag;
-use crate::questions::Schema;
+use crate::questions::{Schema, faults_of_file};
 use crate::xslt::Stylesheet;
 
 /// Holds that the automaton finds each rule of a range that an output of a stylesheet breaks, as a tree
@@ -66,14 +66,11 @@ pub fn broken_rules(
     range: &Schema,
     output: &Document,
 ) -> BTreeSet<Broken> {
-    let rules = |document: &Document| {
-        range.dtd().faults(document, range.root()).into_iter().map(|it| it.1.rule)
-    };
-    let mut broken: BTreeSet<_> = rules(output).collect();
-    match stylesheet.serialization().read_back(output).filter(|_| !broken.contains(&Broken::Root)) {
-        None => {}
-        Some(Ok(file)) => broken.extend(rules(&file)),
-        Some(Err(_)) => _ = broken.insert(Broken::Unreadable),
+    let in_tree = range.dtd().faults(output, range.root()).into_iter();
+    let mut broken: BTreeSet<_> = in_tree.map(|(_, fault)| fault.rule).collect();
+    if !broken.contains(&Broken::Root) {
+        let in_file = faults_of_file(stylesheet, output, (range.dtd(), range.root()));
+        broken.extend(in_file.into_iter().map(|fault| fault.rule));
     }
     broken
 }
@@ -134,7 +131,10 @@ impl OutputTree<'_> {
     /// Whether an attribute of an element would bring about one of its declarations.
     fn is_for_attribute(&self, element: NodeId, (prefix, _): &Declaration) -> bool {
         let mut names = self.output.attributes(element).filter_map(|it| self.output.name(it));
-        !prefix.is_empty() && names.any(|name| name.prefix == *prefix)
+        let around =
+            self.output.parent(element).map(|it| self.output.in_scope(it)).unwrap_or_default();
+        let is_new = !prefix.is_empty() && around.iter().all(|it| it.0 != *prefix);
+        is_new && names.any(|name| name.prefix == *prefix)
     }
 
     fn accepts(

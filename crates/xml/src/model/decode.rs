@@ -9,7 +9,7 @@ use treeshape_tree::{Limit, Symbol};
 use super::domain::{Domain, Input};
 use super::grammar::{Description, NodeType};
 use super::logic::Example;
-use super::strings::Class;
+use super::strings::{Class, Strings};
 use crate::document::names::{declared_prefix, declaring_attribute, is_blank};
 use crate::document::{Declaration, NodeKind};
 use crate::dtd::Values;
@@ -21,8 +21,8 @@ pub(crate) const DOCUMENT_SIZE: &str = "the size of the smallest document";
 
 /// Values that have often shown a fault: beyond ASCII, beyond what libxml2 writes without an exponent,
 /// and with what has to be escaped or normalized.
-const AWKWARD: [&str; 10] =
-    ["", " ", "café", "λ", "3000000000", "-1", "0.5", " x", "x  y", "<&\"'>\n"];
+const AWKWARD: [&str; 11] =
+    ["", " ", "\r", "café", "λ", "3000000000", "-1", "0.5", " x", "x  y", "<&\"'>\n"];
 
 /// How the choices are made that a tree leaves to its document.
 pub(crate) enum Filling<'a> {
@@ -68,8 +68,12 @@ impl Filling<'_> {
 }
 
 fn awkward(random: &mut fastrand::Rng, description: &Description) -> Option<Arc<str>> {
-    // A yes leaves out the targets that an encoding lacks: see `Stylesheet::uncovered_in_files`.
-    let is_covered = |text: &str| text.is_ascii() || !description.is(NodeKind::Instruction);
+    // A yes leaves out the targets that an encoding lacks, and element content holds no reference.
+    let is_blank_only = description.values.is_disjoint(&Strings::visible());
+    let is_covered = |text: &str| match description.kind {
+        Some(NodeKind::Instruction) => text.is_ascii(),
+        _ => text != "\r" || !is_blank_only,
+    };
     let fitting =
         AWKWARD.into_iter().filter(|it| description.values.contains(it) && is_covered(it));
     random.choice(fitting.collect_vec()).map(Arc::from)

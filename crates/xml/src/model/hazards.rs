@@ -18,8 +18,6 @@ pub(crate) enum Hazard {
     Character,
     PublicIdentifier,
     Standalone,
-    /// A carriage return beside the root.
-    Return,
     /// See [`Need::Clash`](super::tags::Need::Clash).
     Prefixes,
 }
@@ -27,7 +25,7 @@ pub(crate) enum Hazard {
 impl Hazard {
     /// Whether all that it can do is to make the file unreadable.
     pub(crate) fn only_garbles(self) -> bool {
-        matches!(self, Self::Html | Self::Character | Self::PublicIdentifier | Self::Return)
+        matches!(self, Self::Html | Self::Character | Self::PublicIdentifier)
     }
 
     /// A clause that says what it is.
@@ -51,7 +49,6 @@ impl Hazard {
                 "`standalone=\"yes\"` makes white space between elements invalid, and so it does \
                  attributes that are left to their defaults"
             }
-            Self::Return => "a carriage return beside the root is written as a character reference",
             Self::Prefixes => {
                 "the prefixes of namespaces may clash, and the processor then chooses others"
             }
@@ -64,23 +61,18 @@ impl Hazard {
             Self::UnknownEncoding | Self::Character => &settings.encoding,
             Self::PublicIdentifier => &settings.public_id,
             Self::Standalone => &settings.standalone,
-            Self::Html | Self::Return | Self::Prefixes => &None,
+            Self::Html | Self::Prefixes => &None,
         };
         setting.as_ref().map(|it| it.place.clone())
     }
 }
 
-/// The hazard of having an output symbol beside the root, or as the root.
-pub(crate) fn at_top(settings: &Serialization, output: &Output) -> Option<Hazard> {
+/// The hazard of any file with a root of this name.
+pub(crate) fn at_root(settings: &Serialization, root: &Name) -> Option<Hazard> {
     let is_public = |c: char| c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c);
-    let tag = match output {
-        Output::Blank { may_hold_return: true } => return Some(Hazard::Return),
-        Output::Element(tag) => tag,
-        _ => return None,
-    };
     if settings.known_encoding().is_none() {
         Some(Hazard::UnknownEncoding)
-    } else if settings.falls_into_html(&tag.name) {
+    } else if settings.falls_into_html(root) {
         Some(Hazard::Html)
     } else {
         let is_wrong = settings.public_id.iter().any(|it| !it.value.chars().all(is_public));

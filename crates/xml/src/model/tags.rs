@@ -1,5 +1,7 @@
 //! Which namespace declarations a start tag of the output gets. A validator counts them as attributes.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::grammar::with_declarations;
@@ -44,27 +46,46 @@ impl StartTag {
 }
 
 /// What writing an attribute does to the declarations of its element.
-#[derive(PartialEq)]
 pub(crate) enum Need {
     Nothing,
     Declaration(Declaration),
-    /// Its prefix stands for another namespace, or another prefix for its own. The processor then
-    /// chooses the names, which decide validity.
+    /// The tag needs its prefix for another namespace, or another prefix stands for its own. The
+    /// processor then chooses the names, which decide validity.
     Clash,
 }
 
-/// The scope is that of the element, with what its earlier attributes have declared.
-pub(crate) fn need(attribute: &Name, scope: &Bindings) -> Need {
-    let Name { prefix, namespace, .. } = attribute;
-    if prefix.is_empty() || prefix.as_ref() == "xml" {
-        return Need::Nothing;
+/// The namespaces in scope in a start tag that is being written.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TagScope {
+    pub(crate) bindings: Bindings,
+    /// The prefixes that the tag declares or uses, and so cannot bind anew.
+    taken: BTreeSet<Box<str>>,
+}
+
+impl TagScope {
+    pub(crate) fn new(around: &Bindings, element: &Name, declared: &Bindings) -> Self {
+        let prefixes = declared.iter().map(|(prefix, _)| prefix).chain([&element.prefix]);
+        let taken = prefixes.filter(|it| !it.is_empty()).cloned().collect();
+        Self { bindings: with_declarations(around, declared), taken }
     }
-    let is_rival =
-        |(other, uri): &Declaration| !other.is_empty() && (other == prefix) != (uri == namespace);
-    match bound(scope, prefix) {
-        _ if scope.iter().any(is_rival) => Need::Clash,
-        Some(_) => Need::Nothing,
-        None => Need::Declaration((prefix.clone(), namespace.clone())),
+
+    pub(crate) fn add_attribute(&mut self, Name { prefix, namespace, .. }: &Name) -> Need {
+        if prefix.is_empty() || prefix.as_ref() == "xml" {
+            return Need::Nothing;
+        }
+        let is_alias =
+            |(other, uri): &Declaration| !other.is_empty() && other != prefix && uri == namespace;
+        let is_bound = bound(&self.bindings, prefix) == Some(namespace);
+        if self.bindings.iter().any(is_alias) || !is_bound && self.taken.contains(prefix) {
+            return Need::Clash;
+        }
+        self.taken.insert(prefix.clone());
+        if is_bound {
+            return Need::Nothing;
+        }
+        let declaration = (prefix.clone(), namespace.clone());
+        self.bindings = with_declarations(&self.bindings, std::slice::from_ref(&declaration));
+        Need::Declaration(declaration)
     }
 }
 

@@ -12,4 +12,5 @@ mod validity;
 
 pub use answers::{Findings, NestingWitness, Unknown, Witness};
 pub(crate) use refine::PRECISIONS;
+pub(crate) use replay::faults_of_file;
 pub use schema::Schema;

@@ -10,7 +10,7 @@ use super::candidates::{Candidates, Judge, Purpose, Use};
 use super::refine::{Inquiry, Progress, refine};
 use super::replay::{Replay, replay, unreadable};
 use super::validity::{PATIENCE, anywhere, search};
-use crate::document::names::is_blank;
+use crate::document::names::may_stand_beside_root;
 use crate::document::{Document, NodeId, NodeKind};
 use crate::model::compile::Question;
 use crate::model::cover::Order;
@@ -121,7 +121,8 @@ impl Judge for Nesting<'_> {
 /// The first nodes in the same place that have different numbers of child elements. Text beside the
 /// root makes the output no document, and counts as a difference there.
 fn difference(input: &Document, output: &Document) -> Option<[NodeId; 2]> {
-    let is_stray = |node| output.kind(node) == NodeKind::Text && !is_blank(output.value(node));
+    let is_stray =
+        |node| output.kind(node) == NodeKind::Text && !may_stand_beside_root(output.value(node));
     if output.children(NodeId::ROOT).any(is_stray) {
         return Some([NodeId::ROOT; 2]);
     }

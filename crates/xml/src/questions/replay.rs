@@ -4,11 +4,9 @@ use treeshape_tree::{Budget, Limit};
 
 use super::candidates::Purpose;
 use crate::document::{Document, NodeId};
-use crate::dtd::{Broken, Fault};
+use crate::dtd::{Broken, Dtd, Fault, Text};
 use crate::error::Error;
-use crate::model::hazards::{Hazard, at_top};
-use crate::model::output::Output;
-use crate::model::tags::StartTag;
+use crate::model::hazards::{Hazard, at_root};
 use crate::xslt::Stylesheet;
 use crate::xslt::run::{RECURSION, Run, STEPS, is_repairable, run};
 
@@ -57,17 +55,39 @@ pub(super) fn replay(
     })
 }
 
-/// The fault of an output with one root whose file cannot be read.
+/// What the file for an output with one root breaks of a range. Most of it the tree breaks too.
+pub(crate) fn faults_of_file(
+    stylesheet: &Stylesheet,
+    output: &Document,
+    range: (&Dtd, &str),
+) -> Vec<Fault> {
+    let (dtd, root) = range;
+    let file = match stylesheet.serialization().read_back(output) {
+        None => return Vec::new(),
+        Some(Err(error)) => return vec![unreadable(stylesheet, output, &error)],
+        Some(Ok(file)) => file,
+    };
+    // An `EMPTY` element is indented only if it has a child, and that is its first fault.
+    let is_empty = |name: &str| {
+        dtd.find(name).is_some_and(|it| dtd.elements()[it].content.text == Text::Nothing)
+    };
+    let is_indentation =
+        |fault: &Fault| matches!(&fault.rule, Broken::Child { element, .. } if is_empty(element));
+    let faults = dtd.faults(&file, root).into_iter().map(|(_, fault)| fault);
+    // A place would be one in a file that the user has not got.
+    faults.filter(|it| !is_indentation(it)).map(|it| Fault { place: None, ..it }).collect()
+}
+
+/// The fault of an output whose file cannot be read.
 pub(super) fn unreadable(stylesheet: &Stylesheet, output: &Document, error: &Error) -> Fault {
     let settings = stylesheet.serialization();
-    let root = output.root_element().unwrap_or(NodeId::ROOT);
-    let as_symbol = output.name(root).map(|name| Output::Element(StartTag::new(name, &Vec::new())));
-    let hazard = as_symbol.and_then(|symbol| at_top(settings, &symbol));
+    let root = output.root_element();
+    let hazard = root.and_then(|root| at_root(settings, output.name(root)?));
     let is_narrow = settings.known_encoding().is_some_and(|it| !it.is_unicode());
     let hazard = hazard.or(is_narrow.then_some(Hazard::Character));
     let cause = hazard.map(|it| format!("{}; ", it.description())).unwrap_or_default();
     Fault {
-        place: hazard.and_then(|it| it.place(settings)).or_else(|| output.place(root)),
+        place: hazard.and_then(|it| it.place(settings)).or_else(|| output.place(root?)),
         detail: Some(format!("{cause}the file gives the error: {}", error.message())),
         ..Fault::new(Broken::Unreadable, output.path(NodeId::ROOT))
     }

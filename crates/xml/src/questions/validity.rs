@@ -11,7 +11,7 @@ use treeshape_tree::{Budget, Limit};
 use super::answers::{Findings, Unknown, Witness};
 use super::candidates::{Candidates, Judge, Purpose, Use};
 use super::refine::{Inquiry, MOST_PLACES, Progress, refine};
-use super::replay::{Replay, replay, unreadable};
+use super::replay::{Replay, faults_of_file, replay};
 use crate::document::{Document, NodeId};
 use crate::dtd::{Broken, Dtd, Fault};
 use crate::error::Place;
@@ -179,17 +179,10 @@ impl Validator<'_> {
         let finding = |(node, fault)| Finding { fault, templates: run.templates_of(node) };
         let mut findings: Vec<_> = dtd.faults(output, root).into_iter().map(finding).collect();
         let has_root = findings.iter().all(|it| it.fault.rule != Broken::Root);
-        if !has_root || !self.wants_all && !findings.is_empty() {
-            return findings;
-        }
-        match stylesheet.serialization().read_back(output) {
-            None => {}
-            Some(Err(error)) => findings.push(unreadable(stylesheet, output, &error).into()),
-            Some(Ok(file)) => {
-                // A place would be one in a file that the user has not got.
-                let faults = dtd.faults(&file, root).into_iter();
-                findings.extend(faults.map(|(_, it)| Fault { place: None, ..it }.into()));
-            }
+        if has_root && (self.wants_all || findings.is_empty()) {
+            findings.extend(
+                faults_of_file(stylesheet, output, self.range).into_iter().map(Finding::from),
+            );
         }
         findings
     }

@@ -7,10 +7,9 @@ use treeshape_tree::raw::{Interner, to_u32};
 use crate::document::names::{declared_prefix, declaring_attribute};
 use crate::document::{Declaration, Name};
 use crate::dtd::{Broken, Dtd, Element, Presence, Text};
-use crate::model::grammar::with_declarations;
 use crate::model::hazards::{self, Hazard};
 use crate::model::output::{Output, ValueTypes};
-use crate::model::tags::{Need, StartTag, need};
+use crate::model::tags::{Need, StartTag, TagScope};
 use crate::xslt::ast::Bindings;
 use crate::xslt::output::Serialization;
 
@@ -25,7 +24,7 @@ pub(crate) struct Range<'a> {
 }
 
 treeshape_tree::id! {
-    /// The namespaces that are in scope at some place of the output.
+    /// The number of a [`TagScope`].
     pub(super) struct Scope
 }
 
@@ -73,7 +72,7 @@ pub(super) struct Checker<'a> {
     range: Range<'a>,
     excused: &'a BTreeSet<Broken>,
     counts_failures: bool,
-    scopes: Interner<Bindings>,
+    scopes: Interner<TagScope>,
 }
 
 impl<'a> Checker<'a> {
@@ -83,15 +82,18 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn first_checks(&mut self) -> [Check; 2] {
-        [Check::Top { has_root: false }, Check::Search(self.scope(Bindings::new()))]
+        [Check::Top { has_root: false }, Check::Search(self.scope(TagScope::default()))]
     }
 
-    fn scope(&mut self, bindings: Bindings) -> Scope {
-        Scope::new(self.scopes.intern(bindings))
+    fn scope(&mut self, scope: TagScope) -> Scope {
+        Scope::new(self.scopes.intern(scope))
     }
 
-    fn scope_with(&mut self, scope: Scope, declared: &[Declaration]) -> Scope {
-        self.scope(with_declarations(&self.scopes[scope.index()], declared))
+    /// The scope after an attribute, and what that needs.
+    fn with_attribute(&mut self, scope: Scope, name: &Name) -> (Scope, Need) {
+        let mut scope = self.scopes[scope.index()].clone();
+        let need = scope.add_attribute(name);
+        (self.scope(scope), need)
     }
 
     fn declaration(&self, element: Option<usize>) -> Option<(&'a Dtd, &'a Element)> {
@@ -139,7 +141,7 @@ impl<'a> Checker<'a> {
                 Output::Attribute(..),
             ) => failure,
             (Check::Aside { .. }, Output::Element(_)) => {
-                let start = Check::Attributes(None, self.scope(Bindings::new()));
+                let start = Check::Attributes(None, self.scope(TagScope::default()));
                 Moves { inside: vec![Check::Aside { is_top: false }, start], ..same }
             }
             (Check::Aside { .. }, _) => same,
@@ -161,19 +163,21 @@ impl<'a> Checker<'a> {
     }
 
     fn top(&self, has_root: bool, output: &Output) -> Moves {
-        let moves = match output {
+        match output {
             Output::Element(tag) => {
                 let is_other =
                     self.range.schema.is_some_and(|(_, root)| root != tag.name.to_string());
                 if has_root || is_other {
                     return Moves::ending(self.counts(Broken::Root));
                 }
-                Moves::to(Check::Top { has_root: true })
+                let hazard = self.hazard(|file| hazards::at_root(file, &tag.name));
+                Moves { hazard, ..Moves::to(Check::Top { has_root: true }) }
             }
-            Output::Text => return Moves::ending(self.counts(Broken::Root)),
+            Output::Text | Output::Blank { may_hold_return: true } => {
+                Moves::ending(self.counts(Broken::Root))
+            }
             _ => Moves::to(Check::Top { has_root }),
-        };
-        Moves { hazard: self.hazard(|file| hazards::at_top(file, output)), ..moves }
+        }
     }
 
     fn search(&mut self, scope: Scope, output: &Output) -> Moves {
@@ -181,15 +185,14 @@ impl<'a> Checker<'a> {
             Output::Element(tag) => self.element(tag, scope),
             _ => Moves::default(),
         };
-        let mut after = scope;
         // Without a DTD, no declaration can be wrong.
-        if let (Output::Attribute(name, _), Some(_)) = (output, self.range.schema) {
-            match need(name, &self.scopes[scope.index()]) {
-                Need::Nothing => {}
-                Need::Declaration(declaration) => after = self.scope_with(scope, &[declaration]),
-                Need::Clash => moves.hazard = Some(Hazard::Prefixes),
+        let (after, need) = match output {
+            Output::Attribute(name, _) if self.range.schema.is_some() => {
+                self.with_attribute(scope, name)
             }
-        }
+            _ => (scope, Need::Nothing),
+        };
+        moves.hazard = moves.hazard.or(matches!(need, Need::Clash).then_some(Hazard::Prefixes));
         moves.next.push(Check::Search(after));
         let in_characters =
             self.hazard(|file| hazards::in_characters(file, output, self.range.value_types));
@@ -202,14 +205,15 @@ impl<'a> Checker<'a> {
             let inside = vec![Check::Search(around), Check::Attributes(None, around)];
             return Moves { inside, ..Moves::default() };
         };
-        let Some(alternatives) = tag.declarations(&self.scopes[around.index()]) else {
+        let around = self.scopes[around.index()].bindings.clone();
+        let Some(alternatives) = tag.declarations(&around) else {
             return Moves { hazard: Some(Hazard::Prefixes), ..Moves::default() };
         };
         let name = tag.name.to_string();
         let index = dtd.find(&name);
         let mut moves = Moves::default();
         for declarations in alternatives {
-            let scope = self.scope_with(around, &declarations);
+            let scope = self.scope(TagScope::new(&around, &tag.name, &declarations));
             moves.inside.extend([Check::Search(scope), Check::Attributes(index, scope)]);
             if let Some((_, declared)) = self.declaration(index) {
                 moves.is_fault |=
@@ -243,10 +247,13 @@ impl<'a> Checker<'a> {
             }
             match declared_prefix(&required.name) {
                 Some(prefix) if has(declarations, prefix) => {}
-                Some(prefix) if !prefix.is_empty() && !has(&self.scopes[scope.index()], prefix) => {
+                Some(prefix)
+                    if !prefix.is_empty() && !has(&self.scopes[scope.index()].bindings, prefix) =>
+                {
                     moves.inside.push(Check::AwaitedPrefix(prefix.into()))
                 }
-                // Only where `xmlns` is an attribute like any other can it still come.
+                // A declaration can come as such only where it is an attribute like any other. One that
+                // an attribute makes to bind a prefix anew is not counted, which is the worse.
                 _ => moves.inside.push(Check::Awaited(required.name.clone())),
             }
         }
@@ -272,11 +279,10 @@ impl<'a> Checker<'a> {
             return Moves::to(Check::Attributes(index, scope));
         };
         let mut moves = Moves::default();
-        let mut after = scope;
+        let (after, need) = self.with_attribute(scope, name);
         // The search reports a clash.
-        if let Need::Declaration(declaration) = need(name, &self.scopes[scope.index()]) {
+        if let Need::Declaration(declaration) = need {
             moves.is_fault = self.may_not_declare(dtd, declared, &declaration);
-            after = self.scope_with(scope, &[declaration]);
         }
         let element = declared.name.clone();
         let attribute = name.to_string();

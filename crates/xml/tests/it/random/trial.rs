@@ -69,6 +69,10 @@ impl Answer {
     pub(crate) fn needless_unknown(&self, is_exact: bool) -> Option<&Unknown> {
         self.unknown.as_ref().filter(|unknown| match unknown {
             Unknown::Limit(limit) => !matches!(limit, Limit::Time(_) | Limit::Memory(_)),
+            // Which prefixes a processor chooses is not followed, nor which IDs are referred to.
+            _ if ["prefixes of", "which IDs"].iter().any(|it| unknown.to_string().contains(it)) => {
+                false
+            }
             // A run that fails has no output, but the model may find faults in what it wrote so far.
             _ => {
                 is_exact
