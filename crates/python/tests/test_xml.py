@@ -125,3 +125,20 @@ def test_a_stylesheet_that_stops():
     assert caught.value.line == 3
     with pytest.raises(ts.UnknownError):
         stylesheet('<a><xsl:apply-templates select="."/></a>').run("<r/>")
+
+
+def test_a_file_that_is_no_xml_is_a_fault():
+    page = ts.parse("<!ELEMENT html (br)> <!ELEMENT br EMPTY>")
+    copy = stylesheet('<xsl:copy-of select="*"/>')
+    witness = copy.typecheck(page, page).witness
+    assert "well-formed XML" in witness.rule
+    assert witness.bug_report is None
+    assert "written as HTML" in copy.check(page).witness.unreadable.detail
+
+
+def test_an_inclusion_names_the_entities_that_it_leaves_out():
+    plain = ts.parse("<!ELEMENT p (#PCDATA)>")
+    with_entity = ts.parse("<!ELEMENT p (#PCDATA)> <!ENTITY dash '-'>")
+    assert plain.is_subset_of(with_entity).uncovered == ()
+    assert "`&dash;`" in with_entity.is_subset_of(plain).uncovered[0]
+    assert "`&dash;`" in plain.equiv(with_entity).uncovered[0]

@@ -159,3 +159,19 @@ fn a_limit_gives_unknown() {
         assert!(outcome.out.contains("--timeout"), "{outcome:?}");
     }
 }
+
+#[test]
+fn a_yes_is_about_the_file_and_names_what_it_leaves_out() {
+    let desk = desk();
+    desk.put("page.dtd", "<!ELEMENT html (br)><!ELEMENT br EMPTY>");
+    desk.put("entity.dtd", "<!ELEMENT html (br)><!ELEMENT br EMPTY><!ENTITY dash '-'>");
+    desk.put("page.xsl", stylesheet("<html><br/></html>"));
+    desk.put("number.dtd", "<!ELEMENT a EMPTY><!ATTLIST a n (-|1) #REQUIRED>");
+    desk.put("number.xsl", stylesheet("<a><t:if test='a/@n = 0'>zero</t:if></a>"));
+    insta::assert_snapshot!(desk.transcript(&[
+        "typecheck page.xsl --domain page.dtd --range page.dtd",
+        "check page.xsl --domain page.dtd",
+        "typecheck number.xsl --domain number.dtd --range two.dtd --range-root a",
+        "automaton includes entity.dtd page.dtd",
+    ]));
+}

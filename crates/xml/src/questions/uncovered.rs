@@ -68,14 +68,14 @@ impl Schema {
     }
 }
 
-/// The internal entities of one DTD that do not have the same text in another, sorted.
+/// The parsed entities of one DTD that do not have the same text in another, sorted.
 fn lost_entities<'a>(dtd: &'a Dtd, other: &Dtd) -> Vec<&'a str> {
     let is_lost = |(name, entity): &(&String, &Entity)| match (entity, other.entities().get(*name))
     {
         _ if ["lt", "gt", "amp", "apos", "quot"].contains(&name.as_str()) => false,
         (Entity::Internal(text), Some(Entity::Internal(other))) => text != other,
-        (Entity::Internal(_), _) => true,
-        _ => false,
+        (Entity::External, Some(Entity::External)) | (Entity::Unparsed, _) => false,
+        (Entity::Internal(_) | Entity::External, _) => true,
     };
     dtd.entities().iter().filter(is_lost).map(|(name, _)| name.as_str()).sorted().collect()
 }
@@ -107,7 +107,7 @@ impl Stylesheet {
             ),
             (
                 domain.attributes().any(is_open_declaration),
-                "other namespaces than those that the DTD and the stylesheet name",
+                "other namespaces than the DTD's defaults and those that the stylesheet tests for",
             ),
             (
                 domain.attributes().any(is_default_declaration),
@@ -115,7 +115,7 @@ impl Stylesheet {
             ),
             (
                 self.contents().all_instructions().iter().any(computes_remark),
-                "`--` in the computed text of a comment, or `?>` in that of a processing instruction",
+                "`--` or a final `-` in the computed text of a comment, or `?>` in that of a processing instruction",
             ),
             (
                 self.may_recurse_in_place(),

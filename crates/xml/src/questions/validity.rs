@@ -160,6 +160,11 @@ impl From<Fault> for Finding {
 }
 
 impl Validator<'_> {
+    fn has_failure_at(&self, place: Option<&Place>) -> bool {
+        let mut faults = self.found.values().map(|witness| &witness.fault);
+        faults.any(|it| matches!(it.rule, Broken::Failure { .. }) && it.place.as_ref() == place)
+    }
+
     /// What the range's validator says of a document itself, but for IDs.
     fn faults_of_input(&self, document: &Document) -> Vec<Finding> {
         let (dtd, root) = self.range;
@@ -199,6 +204,10 @@ impl Judge for Validator<'_> {
                     Replay::Uncovered => return Ok(Use::Nothing),
                     // A complete list of faults says nothing about other ways to fail.
                     Replay::Failed(_) if has_failed && purpose == Purpose::CrossExamination => {
+                        return Ok(Use::Nothing);
+                    }
+                    // The message may quote a value, so one instruction could give any number of them.
+                    Replay::Failed(error) if self.has_failure_at(error.place()) => {
                         return Ok(Use::Nothing);
                     }
                     Replay::Failed(error) => {

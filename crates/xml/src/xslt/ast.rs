@@ -240,12 +240,25 @@ pub(crate) struct Sort {
     pub(crate) data_type: Expr,
     /// Gives `ascending` or `descending`.
     pub(crate) order: Expr,
+    /// These two are hints for the order of strings, and matter only if they fail.
+    pub(crate) case_order: Expr,
+    pub(crate) language: Expr,
 }
 
 impl Sort {
     /// The default first.
     pub(crate) const DATA_TYPES: [&str; 2] = ["text", "number"];
     pub(crate) const ORDERS: [&str; 2] = ["ascending", "descending"];
+    pub(crate) const CASE_ORDERS: [&str; 2] = ["upper-first", "lower-first"];
+
+    /// The attributes that must have one of two values, with those.
+    pub(crate) fn choices(&self) -> [(&Expr, [&'static str; 2]); 3] {
+        [
+            (&self.data_type, Self::DATA_TYPES),
+            (&self.order, Self::ORDERS),
+            (&self.case_order, Self::CASE_ORDERS),
+        ]
+    }
 }
 
 /// An `xsl:number`.
@@ -259,6 +272,8 @@ pub(crate) struct Numbering {
     pub(crate) format: Expr,
     /// The separator and the size of groups of digits.
     pub(crate) grouping: Option<[Expr; 2]>,
+    /// `lang` and `letter-value`, which libxslt ignores and other processors may fail in.
+    pub(crate) hints: Vec<Expr>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -11,7 +11,7 @@ use treeshape_tree::raw::{Components, Lists, Set, to_u32};
 use super::ast::{
     Binding, Computed, Instruction, Numbering, Op, Sort, Stylesheet, Template, Variable,
 };
-use crate::xpath::ast::{Axis, Expr, NodeTest, Start};
+use crate::xpath::ast::{Axis, Expr, Function, NodeTest, Start};
 
 /// The expressions and bodies that stand directly in an instruction or a declaration.
 #[derive(Default)]
@@ -52,8 +52,8 @@ impl<'a> Contents<'a> {
     }
 
     fn add_sorts(&mut self, sorts: &'a [Sort]) {
-        for Sort { select, data_type, order } in sorts {
-            self.expressions.extend([select, data_type, order]);
+        for Sort { select, data_type, order, case_order, language } in sorts {
+            self.expressions.extend([select, data_type, order, case_order, language]);
         }
     }
 
@@ -140,10 +140,11 @@ impl Op {
             }
             Op::Variable(variable) => contents.add_variables([variable]),
             Op::Number(numbering) => {
-                let Numbering { value, level: _, count, from, format, grouping } = &**numbering;
+                let Numbering { value, level: _, count, from, format, grouping, hints } =
+                    &**numbering;
                 expressions.extend(value.iter().chain(count).chain(from));
                 expressions.push(format);
-                expressions.extend(grouping.iter().flatten());
+                expressions.extend(grouping.iter().flatten().chain(hints));
             }
         }
         contents
@@ -184,6 +185,20 @@ impl Stylesheet {
             }
         }
         tests
+    }
+
+    /// The literals that it compares with a `namespace-uri()`.
+    pub(crate) fn compared_namespaces(&self) -> Vec<&str> {
+        let mut uris = Vec::new();
+        for expr in self.contents().all_expressions() {
+            let Expr::Compare(_, left, right) = expr else { continue };
+            if let (Expr::Call(Function::NamespaceUri, _), Expr::Literal(uri))
+            | (Expr::Literal(uri), Expr::Call(Function::NamespaceUri, _)) = (&**left, &**right)
+            {
+                uris.push(&**uri);
+            }
+        }
+        uris
     }
 
     /// Whether a template may be run again without having gone down or to the right.

@@ -74,7 +74,13 @@ fn each_case_has_its_answers() {
             ("check", Question::Check),
             ("includes", Question::Includes),
         ];
-        assert!(asked.iter().any(|(word, _)| lines(case, word).count() == 1), "{title}");
+        let least_faults = lines(case, "faults").next().map(|count| count.parse().unwrap());
+        let has_verdict = asked.iter().any(|(word, _)| lines(case, word).count() == 1);
+        assert!(has_verdict || least_faults.is_some(), "{title}");
+        if let Some(least) = least_faults {
+            let answer = trial.ask(Question::AllFaults, &Budget::default());
+            assert!(answer.witnesses.len() >= least, "{title}: {answer:?}");
+        }
         for (word, question) in asked {
             let Some(expected) = lines(case, word).next() else { continue };
             for budget in both_ways(Budget::default()) {

@@ -89,6 +89,7 @@ fn an_inclusion_names_what_only_the_first_dtd_supplies() {
     };
     assert_eq!(gaps("<!ENTITY e 'x'>", "<!ENTITY e 'x'><!ENTITY f 'x'>"), "");
     assert!(gaps("<!ENTITY e '<br/>'>", "<!ENTITY e '<p/>'>").ends_with("`&e;`"));
+    assert!(gaps("<!ENTITY e SYSTEM 'e.xml'>", "").ends_with("`&e;`"));
     let [fixed, implied] =
         ["#FIXED 'urn:k'", "#IMPLIED"].map(|it| format!("<!ATTLIST p xmlns:k CDATA {it}>"));
     assert!(gaps(&fixed, &implied).contains("namespace declaration"));

@@ -114,16 +114,23 @@ impl<'a> Compiler<'a> {
         mut rest: Node,
     ) -> Outcome<Node> {
         for sort in sorts {
-            for (expr, allowed) in
-                [(&sort.data_type, Sort::DATA_TYPES), (&sort.order, Sort::ORDERS)]
-            {
+            for (expr, allowed) in sort.choices() {
                 if !self.few_strings(expr, scope)?.is_subset(&Strings::listed(allowed)) {
-                    rest = self.pieces.write(Output::Failure, &[rest]);
+                    rest = self.perhaps_failing(rest, rest);
                 }
             }
-            self.value(&sort.select, scope.into())?;
+            for expr in [&sort.select, &sort.language] {
+                self.value(expr, scope.into())?;
+            }
         }
         self.each(nodes, !sorts.is_empty(), job, rest)
+    }
+
+    /// A sequence, or a failure in its place. Both are kept, so that the faults of the runs which go
+    /// on are still found once the failure is excused.
+    fn perhaps_failing(&mut self, sequence: Node, rest: Node) -> Node {
+        let failure = self.pieces.write(Output::Failure, &[rest]);
+        self.pieces.either(failure, sequence)
     }
 
     fn number(
@@ -284,9 +291,12 @@ impl<'a> Compiler<'a> {
         let is_target = |it: &str| is_ncname(it) && !it.eq_ignore_ascii_case("xml");
         let is_named =
             targets.literals().all(|it| is_target(it)) && (is_own || targets.is_finite());
-        let fails = !is_named
-            || matches!(self.text_in(body, scope)?, Value::Known(text) if text.string().contains("?>"));
-        Ok(self.pieces.write(if fails { Output::Failure } else { Output::Instruction }, &[rest]))
+        let is_wrong = matches!(self.text_in(body, scope)?, Value::Known(text) if text.string().contains("?>"));
+        if is_wrong || targets.only().is_some() && !is_named {
+            return Ok(self.pieces.write(Output::Failure, &[rest]));
+        }
+        let written = self.pieces.write(Output::Instruction, &[rest]);
+        Ok(if is_named { written } else { self.perhaps_failing(written, rest) })
     }
 
     fn copy_of_value(&mut self, expr: &'a Expr, scope: &Scope, rest: Node) -> Outcome<Node> {

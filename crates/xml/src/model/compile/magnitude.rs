@@ -53,7 +53,11 @@ pub(super) fn bound_of(expr: &Expr, subject: f64) -> f64 {
             (Operator::Multiply, _) => (bound(left) * bound(right)).min(f64::INFINITY),
             (Operator::Divide, Expr::Number(divisor)) if divisor.0.abs() >= 1.0 => bound(left),
             (Operator::Divide, _) => f64::INFINITY,
-            (Operator::Modulo, _) => bound(left).min(bound(right)),
+            (Operator::Modulo, Expr::Number(divisor)) if divisor.0.is_finite() => {
+                bound(left).min(bound(right))
+            }
+            // An infinite divisor leaves the number as it is.
+            (Operator::Modulo, _) => bound(left),
         },
         Expr::Call(Function::Number, of) => bound(&of[0]),
         Expr::Call(Function::Floor | Function::Ceiling | Function::Round, of) => {

@@ -14,6 +14,7 @@ use crate::document::NodeKind;
 use crate::model::logic::{Facet, Walk};
 use crate::model::output::Output;
 use crate::xpath::ast::Axis;
+use crate::xslt::ast::Template;
 
 /// A rule runs so many templates at its own node, before further ones are run elsewhere.
 const MOST_INLINED: usize = 2_000;
@@ -34,8 +35,9 @@ impl<'a> Compiler<'a> {
         let (rules, templates) = (self.rules_of(mode)?, self.stylesheet()?.templates());
         let may_match = |test: Test| self.logic.glance(test.maybe, self.at.node) != Some(false);
         let rules = rules.iter().filter(|it| precedences.contains(&it.2) && may_match(it.0));
-        // The alternatives of one pattern make one test, and so do rules that write nothing.
-        let groups = rules.chunk_by(|it| Some(it.1).filter(|&it| !templates[it].body.is_empty()));
+        // The alternatives of one pattern make one test, and so do rules that do nothing.
+        let does_nothing = |it: &Template| it.body.is_empty() && it.parameters.is_empty();
+        let groups = rules.chunk_by(|it| Some(it.1).filter(|&it| !does_nothing(&templates[it])));
         let groups =
             groups.into_iter().map(|(_, group)| group.copied().collect_vec()).collect_vec();
         let test = |this: &mut Self, at: usize| {
@@ -87,7 +89,7 @@ impl<'a> Compiler<'a> {
         // With no choice in between, the recursion does not end. If the arguments or the positions only
         // look equal, a failure is still the worst that can happen.
         if again.is_some_and(|it| it.2 == at.open_choices) {
-            self.slack.hides_faults |= caller.variables.iter().any(|it| depends_on_input(&it.1));
+            self.slack.hides_faults = true;
             return Ok(self.pieces.write(Output::Failure, &[rest]));
         }
         let earlier = at.running.iter().filter(|it| it.0 == number).map(|it| &it.1).collect_vec();

@@ -136,10 +136,9 @@ impl<'a> Checker<'a> {
                 Moves { inside: vec![Check::Aside { is_top: true }], ..same }
             }
             (_, Output::Aside | Output::Failure) => same,
-            (
-                Check::Top { .. } | Check::Content(..) | Check::Aside { is_top: true },
-                Output::Attribute(..),
-            ) => failure,
+            // libxslt passes over some attributes that have no element, and goes on.
+            (Check::Top { .. }, Output::Attribute(..)) => Moves { next: same.next, ..failure },
+            (Check::Content(..) | Check::Aside { is_top: true }, Output::Attribute(..)) => failure,
             (Check::Aside { .. }, Output::Element(_)) => {
                 let start = Check::Attributes(None, self.scope(TagScope::default()));
                 Moves { inside: vec![Check::Aside { is_top: false }, start], ..same }

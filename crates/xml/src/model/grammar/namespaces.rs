@@ -1,8 +1,8 @@
 //! The namespaces of a DTD's documents, which are those of its `xmlns` attributes.
 //!
 //! A declaration with a fixed or default value is in effect, since a parser that reads the DTD supplies
-//! it. One without may be left out if it is not required, or bind any URI that is known for its prefix,
-//! or one that is not. A yes names the documents that this leaves out.
+//! it. One without may be left out if it is not required. Unless it is fixed, it may bind any URI that is
+//! known for its prefix, and one that is not. A yes names the documents that this leaves out.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -77,6 +77,8 @@ impl<'a> Prefixes<'a> {
                 }
             }
         }
+        let compared = reader.map(Stylesheet::compared_namespaces).unwrap_or_default();
+        known.values_mut().for_each(|uris| uris.extend(&compared));
         Self { dtd, known }
     }
 
@@ -85,12 +87,13 @@ impl<'a> Prefixes<'a> {
         let mut uris = Vec::from_iter(attribute.default().map(String::from));
         if let Values::OneOf(listed) = &attribute.values {
             uris.extend(listed.iter().cloned());
-        } else if uris.is_empty() {
+        } else {
             uris.extend(self.known[prefix].iter().map(|&uri| uri.into()));
             // Nobody means to allow any default namespace on an element that needs none.
             if !prefix.is_empty() || attribute.presence == Presence::Required {
                 uris.push(format!("urn:example:{prefix}"));
             }
+            uris.push(String::new());
         }
         uris.retain(|uri| {
             attribute.accepts(uri, self.dtd) && (prefix.is_empty() || !uri.is_empty())

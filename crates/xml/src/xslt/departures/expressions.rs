@@ -1,7 +1,10 @@
 //! Departures of libxml2's XPath in node-sets and comparisons.
 
+use treeshape_tree::raw::Set;
+
 use super::Subject;
-use super::flow::{Occurrence, Stepped, Usage};
+use super::flow::{Kind, Nodes, Occurrence, Stepped, Usage};
+use crate::dtd::{Element, Text};
 use crate::error::Place;
 use crate::xpath::ast::{Axis, Expr, Function, NodeTest, Number, Start, Step};
 use crate::xslt::survey::Contents;
@@ -79,13 +82,45 @@ pub(super) fn preceding_of_remarks(subject: &Subject<'_>) -> Vec<Place> {
     })
 }
 
-/// `.//.` holds the context node (XPath 2.5). In libxml2 it is empty at a node that cannot have
-/// children. We follow the standard.
-pub(super) fn selves_of_leaves(subject: &Subject<'_>) -> Vec<Place> {
+/// `.//.` holds the context node (XPath 2.5). In libxml2 it does not. We follow the standard.
+pub(super) fn selves(subject: &Subject<'_>) -> Vec<Place> {
     let gap = Step::new(Axis::DescendantOrSelf, NodeTest::Node);
-    let childless = subject.domain.all.without(&subject.domain.parents);
-    steps(subject, |Stepped { step, path, from, .. }| {
-        std::ptr::eq(*step, &path[0]) && path.iter().all(|it| *it == gap) && from.meets(&childless)
+    steps(subject, |Stepped { path, .. }| path.iter().all(|it| *it == gap))
+}
+
+/// A text node is never empty (XPath 5.7). libxml2 makes an empty one of an empty CDATA section in
+/// the input. That is like a blank one to all but a test of whether a string is empty, in a stylesheet
+/// that looks at text nodes. We follow the standard.
+pub(super) fn empty_input_text(subject: &Subject<'_>) -> Vec<Place> {
+    let domain = subject.domain;
+    let may_be_text = |nodes: &Nodes| domain.kinds(nodes).any(|kind| matches!(kind, Kind::Text));
+    let rules = subject.stylesheet.0.modes.values().flat_map(|mode| &mode.rules);
+    // A pattern only picks a rule, and the operand of a union is used as the union is.
+    let unions = subject.flow.occurrences.iter().filter(|it| matches!(it.expr, Expr::Union(_)));
+    let operands = unions.flat_map(|union| union.expr.operands());
+    let passed_on: Set<_> =
+        rules.map(|rule| &rule.pattern).chain(operands).map(std::ptr::from_ref).collect();
+    let is_inspected = |it: &Occurrence<'_>| {
+        !matches!(it.usage, Usage::Sequence | Usage::String | Usage::Arbitrary)
+            && !passed_on.contains(&std::ptr::from_ref(it.expr))
+            && may_be_text(&it.value.nodes)
+    };
+    let is_mixed = |it: &Element| it.content.text == Text::Any;
+    let looks_at_text = subject.stylesheet.node_tests().contains(&&NodeTest::Text)
+        || subject.flow.occurrences.iter().any(is_inspected);
+    if !looks_at_text || !domain.dtd.elements().iter().any(is_mixed) {
+        return Vec::new();
+    }
+    // `normalize-space()` makes a blank string an empty one.
+    let keeps_blanks = |it: &Expr| !matches!(it, Expr::Call(Function::NormalizeSpace, _));
+    let is_empty = |it: &Expr| matches!(it, Expr::Literal(text) if text.is_empty());
+    subject.occurrences(|it| match it.expr {
+        Expr::Compare(_, left, right) => {
+            is_empty(left) && keeps_blanks(right) || is_empty(right) && keeps_blanks(left)
+        }
+        Expr::Call(Function::StringLength, of) => keeps_blanks(&of[0]),
+        Expr::Call(Function::String, of) => it.usage == Usage::Members && keeps_blanks(&of[0]),
+        _ => false,
     })
 }
 

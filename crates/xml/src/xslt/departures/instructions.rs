@@ -11,8 +11,11 @@ use crate::xslt::survey::Contents;
 
 /// An empty string makes no text node (7.6.1). libxslt makes one in the built-in rule for an empty
 /// attribute and in an `xsl:number` that finds nothing. It is a child, so an attribute after it is
-/// an error. We follow the standard.
+/// an error, and it may be written as a CDATA section. We follow the standard.
 pub(super) fn empty_text(subject: &Subject<'_>) -> Vec<Place> {
+    if !subject.stylesheet.serialization().sections.is_empty() {
+        return subject.flow.sites.iter().filter_map(|it| it.writes.empty_text.clone()).collect();
+    }
     let earlier = |site: &Site<'_>| {
         let repeats = matches!(site.instruction.op, Op::Apply { .. } | Op::ForEach { .. });
         let own = site.writes.empty_text.clone().filter(|_| repeats);

@@ -14,7 +14,7 @@ const MOST_SORT_KEYS: usize = 15;
 const LONG_EXPRESSION: usize = 9_000;
 
 /// libxslt stops once 3,000 templates or instructions with content are under way. Recursion that
-/// goes down gets there only on a very deep input, which libxml2 refuses beyond 256 levels. Any
+/// goes down gets there only on an input that is hundreds of levels deep, which the manual names. Any
 /// other may on an everyday one, such as that from each of many siblings to the next.
 pub(super) fn recursion(subject: &Subject<'_>) -> Vec<Place> {
     let calls = &subject.flow.calls;

@@ -89,7 +89,12 @@ pub(super) const DEPARTURES: &[Departure] = &[
     Departure {
         followed: Standard,
         find: instructions::empty_text,
-        clause: "where empty text keeps an attribute from being added",
+        clause: "where empty text keeps an attribute from being added, or makes a CDATA section",
+    },
+    Departure {
+        followed: Standard,
+        find: namespaces::unescaped,
+        clause: "which does not escape the URI of a namespace",
     },
     Departure {
         followed: Libxslt,
@@ -186,8 +191,13 @@ pub(super) const DEPARTURES: &[Departure] = &[
     },
     Departure {
         followed: Standard,
-        find: expressions::selves_of_leaves,
-        clause: "where `.//.` is empty at text or an attribute",
+        find: expressions::selves,
+        clause: "where `.//.` lacks the context node",
+    },
+    Departure {
+        followed: Standard,
+        find: expressions::empty_input_text,
+        clause: "where `<![CDATA[]]>` in the input is an empty text node",
     },
     Departure {
         followed: Libxslt,

@@ -6,14 +6,40 @@ use treeshape_tree::raw::{Map, Set};
 use super::Subject;
 use super::flow::needed_by;
 use crate::document::Declaration;
+use crate::document::names::declared_prefix;
+use crate::dtd::Attribute;
 use crate::error::Place;
-use crate::xpath::ast::Axis;
+use crate::xpath::ast::{Axis, Expr};
 use crate::xpath::scalar::words;
 use crate::xslt::ast::{Bindings, Op};
 use crate::xslt::read::{Element, XSLT};
 
 const EXCLUDED: &str = "exclude-result-prefixes";
 const EXTENSIONS: &str = "extension-element-prefixes";
+
+/// A namespace declaration is escaped like any attribute (16.1). libxml2 writes its URI as it is, so
+/// `&` or `<` in it makes the file unreadable. We follow the standard.
+pub(super) fn unescaped(subject: &Subject<'_>) -> Vec<Place> {
+    let needs_escape = |uri: &str| uri.contains(['&', '<', '"', '\t', '\n', '\r']);
+    let any_needs_escape = |bindings: &Bindings| bindings.iter().any(|(_, uri)| needs_escape(uri));
+    let is_declared_so =
+        |it: &Attribute| declared_prefix(&it.name).and(it.default()).is_some_and(needs_escape);
+    let in_input =
+        subject.domain.dtd.elements().iter().flat_map(|it| &it.attributes).any(is_declared_so);
+    let in_literals = subject.stylesheet.literals().iter().any(|it| needs_escape(it));
+    subject.sites(|site| match &site.instruction.op {
+        Op::Copy { .. } | Op::CopyOf(_) => in_input,
+        Op::Literal { name, namespaces, .. } => {
+            needs_escape(&name.namespace) || any_needs_escape(namespaces)
+        }
+        Op::Element { name, .. } | Op::Attribute { name, .. } => match &name.namespace {
+            None => any_needs_escape(&name.scope),
+            Some(Expr::Literal(uri)) => needs_escape(uri),
+            Some(_) => in_input || in_literals,
+        },
+        _ => false,
+    })
+}
 
 /// `xsl:copy` copies all namespaces that are in scope at an element (7.5). libxslt copies those
 /// that are declared on it. We follow libxslt.

@@ -365,9 +365,9 @@ impl Reader<'_> {
         };
         let sort = |element: &Element| {
             element.allow_empty("select lang data-type order case-order")?;
-            one_of(element, "case-order", ["upper-first", "lower-first"])?;
-            self.names.optional(element, "lang", value_template)?;
             Ok(Sort {
+                case_order: one_of(element, "case-order", Sort::CASE_ORDERS)?,
+                language: self.names.value_or(element, "lang", "")?,
                 select: self
                     .names
                     .optional(element, "select", expression)?
@@ -423,8 +423,9 @@ impl Reader<'_> {
                 return Err(element.error_in("level", "expected `single`, `multiple` or `any`"));
             }
         };
+        let mut hints = Vec::new();
         for hint in ["lang", "letter-value"] {
-            self.names.optional(element, hint, value_template)?;
+            hints.extend(self.names.optional(element, hint, value_template)?);
         }
         let separator = self.names.optional(element, "grouping-separator", value_template)?;
         let size = self.names.optional(element, "grouping-size", value_template)?;
@@ -435,6 +436,7 @@ impl Reader<'_> {
             from: self.names.optional(element, "from", pattern)?.unwrap_or_default(),
             format: self.names.value_or(element, "format", "1")?,
             grouping: separator.zip(size).map(Into::into),
+            hints,
         })))
     }
 }

@@ -47,6 +47,8 @@ pub(super) fn selected(
     for sort in sorts.iter().rev() {
         let is_numeric = is_second(evaluator.string(&sort.data_type, focus)?, Sort::DATA_TYPES)?;
         let descends = is_second(evaluator.string(&sort.order, focus)?, Sort::ORDERS)?;
+        is_second(evaluator.string(&sort.case_order, focus)?, Sort::CASE_ORDERS)?;
+        evaluator.string(&sort.language, focus)?;
         let key = |index| {
             let focus = Focus::within(&nodes, index);
             let text =

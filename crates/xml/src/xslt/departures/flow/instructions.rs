@@ -199,10 +199,11 @@ impl<'a> Analysis<'a> {
             movement: at.context.movement.max(movement),
             ..at.context.clone()
         };
-        for Sort { select, data_type, order } in sorts {
+        for Sort { select, data_type, order, case_order, language } in sorts {
             self.used(select, Usage::Arbitrary, At::new(&each, at.place));
-            self.used(data_type, Usage::String, at);
-            self.used(order, Usage::String, at);
+            for setting in [data_type, order, case_order, language] {
+                self.used(setting, Usage::String, at);
+            }
         }
         each
     }
