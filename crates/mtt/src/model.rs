@@ -9,7 +9,7 @@ use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Diagnostic, Limit, ParseError};
 
 use crate::form::{Form, States};
-use crate::pipeline::check::{check_determinism, refuse_overlap};
+use crate::pipeline::check::{deterministic, refuse_overlap};
 
 /// A deterministic macro tree transducer with regular look-ahead. It may be partial, and its
 /// arguments are lazy: a missing rule matters only if its result would appear in the output.
@@ -39,7 +39,7 @@ impl Mtt {
     /// Reads a `.tt` text with one stage, and says what in it is allowed but probably not meant.
     pub fn parse_with_warnings(text: &str) -> Result<(Mtt, Vec<Diagnostic>), ParseError> {
         let (stage, warnings) = read_only_stage(text, Kind::Mtt)?;
-        check_determinism(&stage, 1, &Budget::default()).map_err(|error| error.in_text(text))?;
+        let stage = deterministic(stage, 1, &Budget::default()).map_err(|it| it.in_text(text))?;
         Ok((Mtt(stage), warnings))
     }
 

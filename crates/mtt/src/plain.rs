@@ -9,7 +9,7 @@ use treeshape_rules::stage::{Label, Rule, Stage, State};
 use treeshape_tree::raw::{Few, Forest, MOST_CHILDREN, Node, Set, to_u32};
 use treeshape_tree::{Alphabet, Budget, Limit};
 
-use crate::determinism::overlap;
+use crate::determinism::{Twins, overlap};
 
 /// The kind as which a stage is cheapest to read. An `io-mtt` or `oi-mtt` without parameters is a
 /// `top`. One without choices is a plain `mtt`, unless it is an `io-mtt` that may drop an argument.
@@ -40,7 +40,7 @@ pub fn has_choices(stage: &Stage, budget: &Budget) -> Result<bool, Limit> {
     } else if let Some(&known) = stage.known_overlap().get() {
         return Ok(known);
     }
-    let found = overlap(stage, budget)?.is_some();
+    let found = overlap(stage, Twins::One, budget)?.is_some();
     Ok(*stage.known_overlap().get_or_init(|| found))
 }
 

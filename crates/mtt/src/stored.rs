@@ -8,7 +8,7 @@ use treeshape_tree::Budget;
 
 use crate::model::{IoMtt, Mtt, OiMtt};
 use crate::pipeline::Pipeline;
-use crate::pipeline::check::check_determinism;
+use crate::pipeline::check::deterministic;
 
 macro_rules! one_stage {
     ($($name:ident),*) => {$(
@@ -29,7 +29,7 @@ macro_rules! one_stage {
 one_stage!(Mtt, IoMtt, OiMtt);
 
 fn checked<E: Error>(stage: Stage, kind: Kind) -> Result<Stage, E> {
-    check_determinism(&stage, 1, &Budget::default()).map_err(E::custom)?;
+    let stage = deterministic(stage, 1, &Budget::default()).map_err(E::custom)?;
     let wrong = || E::custom(format!("expected a stage of kind {kind}"));
     (stage.kind() == kind).then_some(stage).ok_or_else(wrong)
 }

@@ -16,7 +16,7 @@ use treeshape_typed::{Op, Step, Type, Typed};
 
 use super::Form;
 use super::guards::Guards;
-use crate::determinism::overlap;
+use crate::determinism::{Twins, overlap};
 
 /// Whether states that behave alike become one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +35,9 @@ impl Form {
             tracing::info_span!("writing rules", types = self.typed.types().len()).entered();
         let typed = with_one_root(self.typed.clone(), budget)?;
         let stage = self.rules(&typed, kind, states, budget)?;
-        if overlap(&stage, budget)?.is_none() {
+        // The text of an mtt is refused even if the two rules that apply to a tree write the same.
+        let twins = if kind == Kind::Mtt { Twins::Two } else { Twins::One };
+        if overlap(&stage, twins, budget)?.is_none() {
             return Ok(stage);
         }
         let automaton = typed.domain(budget)?;
@@ -45,7 +47,11 @@ impl Form {
             let is_first = subsets.choice(typed.parent(step), symbol, &below) == Some(step);
             Ok(is_first.then(|| subsets.after(Some(symbol), &below)))
         })?;
-        self.rules(&with_one_root(unambiguous, budget)?, kind, states, budget)
+        let stage = self.rules(&with_one_root(unambiguous, budget)?, kind, states, budget)?;
+        match overlap(&stage, twins, budget)? {
+            Some(_) => Err(Limit::internal("two rules of an unambiguous form apply to one tree")),
+            None => Ok(stage),
+        }
     }
 
     /// An equivalent bottom-up stage, choices included, if no type has two slots or a parameter.

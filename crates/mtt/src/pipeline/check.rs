@@ -5,31 +5,41 @@ use treeshape_rules::{BuildError, Kind};
 use treeshape_tree::{Alphabet, Budget, Limit};
 
 use super::error::PipelineError;
-use crate::determinism::overlap;
-use crate::form::Form;
+use crate::determinism::{Overlap, Twins, overlap};
+use crate::form::{Form, States};
 use crate::plain::{Decomposition, plainest};
 
-/// Checks that the stage with this number is deterministic, if it is an mtt.
-pub(crate) fn check_determinism(
-    stage: &Stage,
+/// The stage with this number, checked to be deterministic if it is an mtt.
+pub(crate) fn deterministic(
+    stage: Stage,
     number: usize,
     budget: &Budget,
-) -> Result<(), PipelineError> {
-    if stage.kind() == Kind::Mtt
-        && let Some((rules, tree)) = overlap(stage, budget)?
-    {
-        let lines = rules.map(|rule| stage.rules()[rule].line as usize);
-        let rules = rules.map(|rule| stage.show_rule(rule).to_string());
-        return Err(PipelineError::Overlap { stage: number, rules, lines, tree });
+) -> Result<Stage, PipelineError> {
+    if stage.kind() != Kind::Mtt || overlap(&stage, Twins::Two, budget)?.is_none() {
+        return Ok(stage);
     }
-    Ok(())
+    let Some(Overlap { rules, tree }) = overlap(&stage, Twins::One, budget)? else {
+        return Ok(with_twins_apart(stage, budget)?);
+    };
+    let lines = rules.map(|rule| stage.rules()[rule].line as usize);
+    let rules = rules.map(|rule| stage.show_rule(rule).to_string());
+    Err(PipelineError::Overlap { stage: number, rules, lines, tree })
 }
 
-/// Like [`check_determinism`] for rules that a program gave. Two of them that are equal overlap
-/// too, as they would on two lines of a text.
+/// An mtt whose only overlaps are between [twins](Twins), as one whose text can be read. A stored
+/// file may hold such an mtt.
+fn with_twins_apart(mut stage: Stage, budget: &Budget) -> Result<Stage, Limit> {
+    // A run accepts any symbol where it reads nothing, and so must the result.
+    stage.widen_to_all();
+    let rewritten =
+        Form::as_written(&stage, budget)?.to_stage(Kind::Mtt, States::Merged, budget)?;
+    Ok(rewritten.without_idle_wildcards())
+}
+
+/// Checks that an mtt of rules that a program gave is deterministic.
 pub(crate) fn refuse_overlap(stage: &Stage, budget: &Budget) -> Result<(), BuildError> {
     if stage.kind() == Kind::Mtt
-        && let Some((rules, tree)) = overlap(&stage.numbered(), budget)?
+        && let Some(Overlap { rules, tree }) = overlap(stage, Twins::Two, budget)?
     {
         return Err(BuildError::Overlap(rules.map(|rule| stage.show_rule(rule).to_string()), tree));
     }

@@ -15,7 +15,7 @@ use treeshape_rules::stage::Stage;
 use treeshape_rules::text::read;
 use treeshape_tree::{Budget, Diagnostic, Limit, ParseError};
 
-use self::check::{check_determinism, join};
+use self::check::{deterministic, join};
 pub use self::error::PipelineError;
 
 /// One or more transducers of any kinds, each run on the outputs of the one before. It is what any
@@ -84,9 +84,8 @@ impl Pipeline {
     #[doc(hidden)]
     pub fn from_stages(stages: Vec<Stage>, budget: &Budget) -> Result<Pipeline, PipelineError> {
         let mut joined = Vec::with_capacity(stages.len());
-        for stage in stages {
-            append(&mut joined, stage, budget)?;
-            check_determinism(&joined[joined.len() - 1], joined.len(), budget)?;
+        for (number, stage) in (1..).zip(stages) {
+            append(&mut joined, deterministic(stage, number, budget)?, budget)?;
         }
         Ok(Pipeline::of(joined))
     }
