@@ -5,8 +5,8 @@ use treeshape_mtt::plain::plainest;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit};
 
+use crate::instantiated::Instantiated;
 use crate::languages::{Language, find_input, preimage};
-use crate::procedure::instantiated;
 use crate::search::search_input;
 
 /// How an input alphabet that was not declared, but inferred from the rules, can be too small.
@@ -52,9 +52,11 @@ pub(crate) fn admits_other_symbols(first: &Stage, budget: &Budget) -> Result<boo
 }
 
 /// The first stage, counted from 0, after which no input has an output any more, if there is one.
-pub(crate) fn emptying_stage(stages: &[Stage], budget: &Budget) -> Result<Option<usize>, Limit> {
+pub(crate) fn emptying_stage(
+    stages: &Instantiated<'_>,
+    budget: &Budget,
+) -> Result<Option<usize>, Limit> {
     let _span = tracing::info_span!("emptiness of the domain").entered();
-    let stages = &*instantiated(stages);
     if search_input(stages, budget)?.is_some() || !is_empty(stages, budget)? {
         return Ok(None);
     }

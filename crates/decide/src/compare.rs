@@ -14,6 +14,7 @@ use crate::counterexample::Counterexample;
 use crate::form_agreement::disagreement;
 use crate::fusion::{Fused, Goal};
 use crate::growth::growing_inputs;
+use crate::instantiated::Instantiated;
 use crate::procedure::{Procedure, log_choice};
 use crate::replay::{difference_at, difference_on};
 use crate::unknown::Unknown;
@@ -22,6 +23,14 @@ use crate::witness::Difference;
 /// Whether two functional pipelines with the same domain and input alphabet are equivalent.
 pub fn functions_agree(
     sides: [&[Stage]; 2],
+    budget: &Budget,
+) -> Result<Verdict<Difference>, Unknown> {
+    by_agreement(Instantiated::pair(sides).each_ref(), budget)
+}
+
+/// Likewise within a question that has begun.
+pub fn by_agreement(
+    sides: [&Instantiated<'_>; 2],
     budget: &Budget,
 ) -> Result<Verdict<Difference>, Unknown> {
     let found = match sides.map(|stages| Procedure::choose("agreement", stages)) {
@@ -37,14 +46,14 @@ pub fn functions_agree(
 }
 
 fn fused_disagreement(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     budget: &Budget,
 ) -> Result<Option<Counterexample>, Unknown> {
-    let [left, right] = sides.map(|stages| {
+    let form_of = |stages: &[Stage]| {
         let (fused, form) = Fused::new(stages, Goal::Function, budget)?;
         Ok::<_, Unknown>(fused.plain_bounded(form, budget)?)
-    });
-    let forms = [left?, right?];
+    };
+    let forms = [form_of(sides[0])?, form_of(sides[1])?];
     let found = disagreement(forms.clone(), budget);
     if let (Err(Unknown::Undecided(_)), [Ok(left), Ok(right)]) = (&found, forms)
         && left.merged(budget)?.has_runs_of(right.merged(budget)?, budget)?
@@ -58,11 +67,11 @@ fn fused_disagreement(
 /// A difference between two pipelines of which just one has linear size increase. Sooner or later
 /// the other writes an output that is too large for it.
 pub fn by_size_increase(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     budget: &Budget,
 ) -> Result<Option<Difference>, Unknown> {
-    let [left, right] = sides.map(|stages| growing_inputs(stages, budget, |_, _| Ok(())));
-    let growing = match [left?.holds(), right?.holds()] {
+    let linearity = |stages| growing_inputs(stages, budget, |_, _| Ok(()));
+    let growing = match [linearity(sides[0])?.holds(), linearity(sides[1])?.holds()] {
         [false, true] => sides[0],
         [true, false] => sides[1],
         _ => return Ok(None),

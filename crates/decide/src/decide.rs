@@ -6,6 +6,7 @@ use treeshape_tree::{Budget, Limit, Verdict};
 
 use crate::caveats::AlphabetGap;
 use crate::growth::Growth;
+use crate::instantiated::Instantiated;
 use crate::typecheck::TypeWitness;
 use crate::unknown::Unknown;
 use crate::witness::{ShapeWitness, TwoOutputs};
@@ -27,12 +28,12 @@ pub trait Decide: Transducer {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     fn shape_preservation(&self, budget: &Budget) -> Result<Verdict<ShapeWitness>, Unknown> {
-        shape::shape_preservation(self.stages(), budget)
+        shape::shape_preservation(&Instantiated::new(self.stages()), budget)
     }
 
     /// Whether every input has at most one output.
     fn functionality(&self, budget: &Budget) -> Result<Verdict<TwoOutputs>, Unknown> {
-        functional::functionality(self.stages(), budget)
+        functional::functionality(&Instantiated::new(self.stages()), budget)
     }
 
     /// Whether the size of every output is at most a constant times the size of its input.
@@ -47,7 +48,7 @@ pub trait Decide: Transducer {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     fn linear_size_increase(&self, budget: &Budget) -> Result<Verdict<Growth>, Unknown> {
-        growth::linear_size_increase(self.stages(), budget)
+        growth::linear_size_increase(&Instantiated::new(self.stages()), budget)
     }
 
     /// Whether `range` accepts every output. This is decided for every pipeline, given the budget.
@@ -66,7 +67,7 @@ pub trait Decide: Transducer {
         range: &Automaton,
         budget: &Budget,
     ) -> Result<Verdict<TypeWitness>, Unknown> {
-        typecheck::typecheck(self.stages(), range, budget)
+        typecheck::typecheck(&Instantiated::new(self.stages()), range, budget)
     }
 
     /// The automaton for the inputs, over the input alphabet, that have an output. It has
@@ -88,7 +89,7 @@ pub trait Decide: Transducer {
 
     /// If no input has an output: the first stage, counted from 0, that no input gets through.
     fn emptying_stage(&self, budget: &Budget) -> Result<Option<usize>, Limit> {
-        caveats::emptying_stage(self.stages(), budget)
+        caveats::emptying_stage(&Instantiated::new(self.stages()), budget)
     }
 
     /// How the input alphabet may be too small, if it was inferred and a subtree may go unread.

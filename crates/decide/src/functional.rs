@@ -9,21 +9,22 @@ use treeshape_tree::{Budget, Limit, Verdict};
 
 use crate::form_agreement::disagreement;
 use crate::fusion::{Fused, Goal, as_function};
+use crate::instantiated::Instantiated;
 use crate::one_stage;
-use crate::procedure::{Procedure, instantiated, log_choice, simplified};
+use crate::procedure::{Procedure, log_choice};
 use crate::search::{search_two_outputs, with_search};
 use crate::unknown::Unknown;
 use crate::witness::TwoOutputs;
 
 pub(crate) fn functionality(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     budget: &Budget,
 ) -> Result<Verdict<TwoOutputs>, Unknown> {
-    let simpler = &*simplified(stages.into(), budget)?;
-    if let Procedure::StateSets(stage) = Procedure::choose("functionality", simpler) {
-        return Ok(one_stage::functionality(stage, budget)?);
+    let stages = &stages.simplified(budget)?;
+    if let Procedure::StateSets(_) = Procedure::choose("functionality", stages) {
+        return Ok(one_stage::functionality(stages, budget)?);
     }
-    if simpler
+    if stages
         .iter()
         .map(|stage| is_function(stage, stages.len(), budget))
         .process_results(|mut all| all.all(|it| it))?
@@ -31,7 +32,6 @@ pub(crate) fn functionality(
         log_choice("functionality", "the stages alone", "each is functional");
         return Ok(Verdict::Holds);
     }
-    let stages = &*simplified(instantiated(stages), budget)?;
     with_search(|effort| search_two_outputs(stages, effort, budget), || by_fusion(stages, budget))
 }
 
@@ -39,12 +39,12 @@ pub(crate) fn functionality(
 fn is_function(stage: &Stage, count: usize, budget: &Budget) -> Result<bool, Limit> {
     Ok(match stage.kind() {
         Kind::Mtt => true,
-        kind if !kind.is_macro() => one_stage::functionality(stage, budget)?.holds(),
+        kind if !kind.is_macro() => one_stage::is_functional(stage, budget)?,
         _ => count > 1 && as_function(stage, budget)?.is_some(),
     })
 }
 
-fn by_fusion(stages: &[Stage], budget: &Budget) -> Result<Verdict<TwoOutputs>, Unknown> {
+fn by_fusion(stages: &Instantiated<'_>, budget: &Budget) -> Result<Verdict<TwoOutputs>, Unknown> {
     // The first form with the whole domain is the smallest to compare the later ones with.
     let mut first: Option<Bounded> = None;
     Fused::in_rounds(stages, Goal::Agreement, budget, |fused, form| {

@@ -1,11 +1,11 @@
 //! Linear size increase, and the witness against it.
 
 use treeshape_mtt::growth::InputFamily;
-use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
 use crate::fusion::{Fused, Goal};
-use crate::procedure::{instantiated, log_choice};
+use crate::instantiated::Instantiated;
+use crate::procedure::log_choice;
 use crate::unknown::Unknown;
 
 /// The numbers of rounds for which a witness shows an input.
@@ -38,17 +38,17 @@ pub struct Sample {
 }
 
 pub(crate) fn linear_size_increase(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     budget: &Budget,
 ) -> Result<Verdict<Growth>, Unknown> {
     log_choice("size increase", "fusion into one mtt", "only its copying decides it");
-    growing_inputs(&instantiated(stages), budget, |fused, family| growth(fused, &family, budget))
+    growing_inputs(stages, budget, |fused, family| growth(fused, &family, budget))
 }
 
-/// Yes if the size increase of stages without wildcards is linear, and else what `witness` makes of
-/// a family of inputs on which it is not.
+/// Yes if the size increase is linear, and else what `witness` makes of a family of inputs on which
+/// it is not.
 pub(crate) fn growing_inputs<W>(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     budget: &Budget,
     witness: impl Fn(&Fused<'_>, Box<InputFamily>) -> Result<W, Limit>,
 ) -> Result<Verdict<W>, Unknown> {

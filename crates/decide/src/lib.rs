@@ -11,6 +11,7 @@ mod functional;
 pub mod fusion;
 mod growth;
 mod inputs;
+pub mod instantiated;
 mod languages;
 mod one_stage;
 pub mod procedure;

@@ -7,45 +7,54 @@
 //!
 //! A run that agreement returns only suggests a witness; the stage's own rules then replay it.
 
-use std::slice;
-
-use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
+use treeshape_rules::{Kind, Transducer};
 use treeshape_tree::raw::Set;
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
 use treeshape_typed::{Labels, explore};
 
 use crate::agreement;
+use crate::instantiated::Instantiated;
 use crate::procedure::log_choice;
 use crate::replay::{Given, Replay, replayed};
 use crate::search::{Effort, search_two_outputs};
 use crate::witness::{ShapeWitness, TwoOutputs};
 
+/// The only stage.
+fn only<'a>(stages: &'a Instantiated<'_>) -> Result<&'a Stage, Limit> {
+    match &**stages {
+        [stage] => Ok(stage),
+        _ => Err(Limit::internal("a procedure for one stage was given a pipeline")),
+    }
+}
+
 /// Whether every output has the shape of its input.
 pub(crate) fn shape_preservation(
-    stage: &Stage,
+    stages: &Instantiated<'_>,
     budget: &Budget,
 ) -> Result<Verdict<ShapeWitness>, Limit> {
-    let stage = &*stage.instantiated();
-    let typed = explore(&[stage], Labels::Erased, budget)?;
+    let typed = explore(&[only(stages)?], Labels::Erased, budget)?;
     let Some(run) = agreement::shape_counterexample(&typed, budget)? else {
         return Ok(Verdict::Holds);
     };
     let given = vec![Given::Shape(typed.outputs_of(&run).swap_remove(0))];
-    let replay = Replay::new(slice::from_ref(stage), typed.input_of(&run), given);
+    let replay = Replay::new(stages, typed.input_of(&run), given);
     replayed(replay.shape_witness(budget)?).map(Verdict::Fails)
 }
 
 /// Whether every input has at most one output.
-pub(crate) fn functionality(stage: &Stage, budget: &Budget) -> Result<Verdict<TwoOutputs>, Limit> {
+pub(crate) fn functionality(
+    stages: &Instantiated<'_>,
+    budget: &Budget,
+) -> Result<Verdict<TwoOutputs>, Limit> {
+    let stage = only(stages)?;
     if has_no_choice(stage) {
         log_choice("functionality", "the left sides", "no two rules compete");
         return Ok(Verdict::Holds);
     }
     // A stage with many choices usually has two outputs on a small input, while two copies of it
     // side by side have a step for every pair of its rules.
-    let stage = &*stage.instantiated();
-    if let Some(witness) = search_two_outputs(slice::from_ref(stage), Effort::SecondLook, budget)? {
+    if let Some(witness) = search_two_outputs(stages, Effort::SecondLook, budget)? {
         return Ok(Verdict::Fails(witness));
     }
     // Two shapes are two outputs, and far fewer epsilon rules are left to inline without labels.
@@ -63,6 +72,16 @@ pub(crate) fn functionality(stage: &Stage, budget: &Budget) -> Result<Verdict<Tw
         return replayed(witness).map(Verdict::Fails);
     }
     Ok(Verdict::Holds)
+}
+
+/// Whether a stage of a construction, which may have wildcards, is functional.
+pub(crate) fn is_functional(stage: &Stage, budget: &Budget) -> Result<bool, Limit> {
+    Ok(functionality(&Instantiated::new(stage.stages()), budget)?.holds())
+}
+
+/// Likewise, whether it keeps shapes.
+pub(crate) fn keeps_shapes(stage: &Stage, budget: &Budget) -> Result<bool, Limit> {
+    Ok(shape_preservation(&Instantiated::new(stage.stages()), budget)?.holds())
 }
 
 /// Whether the left sides alone show that no input has two runs.

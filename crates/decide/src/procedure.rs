@@ -47,21 +47,9 @@ pub fn log_choice(question: &str, procedure: &str, reason: &str) {
     tracing::info!("{question}: by {procedure}, since {reason}");
 }
 
-/// The stages with ordinary symbols for the wildcards of their input, so that witnesses are
-/// ordinary trees and every shape that a wildcard stands for is met.
-pub fn instantiated(stages: &[Stage]) -> Cow<'_, [Stage]> {
-    match stages[0].instantiated() {
-        Cow::Borrowed(_) => Cow::Borrowed(stages),
-        Cow::Owned(first) => [first].into_iter().chain(stages[1..].iter().cloned()).collect(),
-    }
-}
-
 /// The stages, with each `io-mtt` and `oi-mtt` as an `mtt` or a `top` where its rules allow that.
-/// Their alphabets must not grow afterwards.
-pub fn simplified<'a>(
-    mut stages: Cow<'a, [Stage]>,
-    budget: &Budget,
-) -> Result<Cow<'a, [Stage]>, Limit> {
+pub fn simplified<'a>(stages: &'a [Stage], budget: &Budget) -> Result<Cow<'a, [Stage]>, Limit> {
+    let mut stages = Cow::Borrowed(stages);
     for at in 0..stages.len() {
         if let Some(simpler) = as_simpler_kind(&stages[at], budget)? {
             tracing::info!("stage {} is read as kind {}", at + 1, simpler.kind());

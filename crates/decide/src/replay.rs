@@ -12,6 +12,7 @@ use treeshape_top::Top;
 use treeshape_top::evaluate::{derivation, output_with_shape, singleton};
 use treeshape_tree::{Budget, Limit, Tree};
 
+use crate::instantiated::Instantiated;
 use crate::languages::preimage;
 use crate::witness::{Difference, ShapeWitness, Side};
 
@@ -214,7 +215,7 @@ pub fn relates(
 
 /// The first of some trees that exactly one of two pipelines writes on an input, by replay on both.
 pub fn difference_at(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     input: &Tree,
     outputs: &[Tree],
     budget: &Budget,
@@ -231,7 +232,7 @@ pub fn difference_at(
 
 /// A difference between two pipelines on an input where the first output of one is not the other's.
 pub fn difference_on(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     input: &Tree,
     budget: &Budget,
 ) -> Result<Option<Difference>, Limit> {

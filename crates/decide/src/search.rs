@@ -15,6 +15,7 @@ use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
 use crate::inputs::{FEW_RULES, inputs, size};
+use crate::instantiated::Instantiated;
 use crate::procedure::{log_choice, needs_rounds};
 use crate::replay::{difference_at, last_mtt_witness, shape_witness};
 use crate::unknown::Unknown;
@@ -91,7 +92,7 @@ impl Ways {
 /// its cost at their stages.
 fn search<W>(
     question: &str,
-    sides: &[&[Stage]],
+    sides: &[&Instantiated<'_>],
     effort: Effort,
     budget: &Budget,
     mut test: impl FnMut(&Tree) -> Result<Option<W>, Limit>,
@@ -102,14 +103,14 @@ fn search<W>(
         false => test(input),
     };
     let pays = !matches!(effort, Effort::FirstLook | Effort::AfterLimit)
-        || sides.iter().copied().flatten().all(|stage| size(stage) <= FEW_RULES);
+        || sides.iter().flat_map(|stages| stages.iter()).all(|stage| size(stage) <= FEW_RULES);
     if pays { try_inputs(question, sides, effort, budget, test) } else { Ok(None) }
 }
 
 /// Likewise, whatever it costs.
 fn try_inputs<W>(
     question: &str,
-    sides: &[&[Stage]],
+    sides: &[&Instantiated<'_>],
     effort: Effort,
     budget: &Budget,
     mut test: impl FnMut(&Tree) -> Result<Option<W>, Limit>,
@@ -122,7 +123,10 @@ fn try_inputs<W>(
 }
 
 /// An input that has an output.
-pub(crate) fn search_input(stages: &[Stage], budget: &Budget) -> Result<Option<Tree>, Limit> {
+pub(crate) fn search_input(
+    stages: &Instantiated<'_>,
+    budget: &Budget,
+) -> Result<Option<Tree>, Limit> {
     let look = |effort| {
         try_inputs("emptiness", &[stages], effort, budget, |input| {
             Ok(Ways::new(stages, input, budget)?.outputs().next().map(|_| input.clone()))
@@ -133,7 +137,7 @@ pub(crate) fn search_input(stages: &[Stage], budget: &Budget) -> Result<Option<T
 
 /// An input with an output of another shape.
 pub(crate) fn search_shapes(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<ShapeWitness>, Limit> {
@@ -158,7 +162,7 @@ pub(crate) fn shape_witness_on(
 
 /// An input and the tree after each stage, of which an automaton rejects the last.
 pub(crate) fn search_rejected(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     allowed: &Automaton,
     budget: &Budget,
 ) -> Result<Option<Vec<Tree>>, Limit> {
@@ -180,7 +184,7 @@ pub(crate) fn search_rejected(
 
 /// An input with two outputs.
 pub(crate) fn search_two_outputs(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<TwoOutputs>, Limit> {
@@ -192,7 +196,7 @@ pub(crate) fn search_two_outputs(
 
 /// An input with an output that only one of two pipelines has.
 pub fn search_difference(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<Difference>, Limit> {

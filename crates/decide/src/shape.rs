@@ -7,16 +7,16 @@
 //! This module carries no promise: it may change in any release.
 
 use treeshape_mtt::choices::RoundReport;
-use treeshape_rules::stage::Stage;
 use treeshape_top::evaluate::singleton;
 use treeshape_tree::{Budget, Limit, Verdict};
 
 use crate::counterexample::Counterexample;
 use crate::form_shape::counterexample;
 use crate::fusion::{Fused, Goal};
+use crate::instantiated::Instantiated;
 use crate::languages::preimage;
 use crate::one_stage;
-use crate::procedure::{Procedure, instantiated, log_choice, narrowed, simplified};
+use crate::procedure::{Procedure, log_choice};
 use crate::search::{Effort, search_shapes, shape_witness_on, with_search};
 use crate::unknown::Unknown;
 use crate::witness::ShapeWitness;
@@ -28,88 +28,94 @@ const FEW_STATES: usize = 8;
 /// The preimage of a tree with no more nodes is cheap.
 const SMALL_TREE: usize = 64;
 
-pub(crate) fn shape_preservation(
-    stages: &[Stage],
-    budget: &Budget,
-) -> Result<Verdict<ShapeWitness>, Unknown> {
-    let stages = &*simplified(instantiated(stages), budget)?;
+type Answer = Result<Verdict<ShapeWitness>, Unknown>;
+
+pub(crate) fn shape_preservation(stages: &Instantiated<'_>, budget: &Budget) -> Answer {
+    let stages = &stages.simplified(budget)?;
     let search = |effort| search_shapes(stages, effort, budget);
     match Procedure::choose("shape preservation", stages) {
         Procedure::StateSets(stage) => {
-            let decide = || Ok(one_stage::shape_preservation(stage, budget)?);
+            let decide = || Ok(one_stage::shape_preservation(stages, budget)?);
             let is_small = stage.states().len() <= FEW_STATES && !stage.has_epsilon_rules();
             if is_small { decide() } else { with_search(search, decide) }
         }
-        Procedure::Fusion => with_search(search, || piece_by_piece(stages, budget)),
+        Procedure::Fusion => with_search(search, || {
+            stage_by_stage(stages, budget)?.map_or_else(|| by_fusion(stages, budget), Ok)
+        }),
     }
 }
 
 /// If the stages fall into runs that each keep the shapes of what can reach them, so does the whole.
-/// Only where that fails are all stages fused.
-fn piece_by_piece(stages: &[Stage], budget: &Budget) -> Result<Verdict<ShapeWitness>, Unknown> {
-    let (mut narrowed, mut done) = (narrowed(stages, budget)?.into_owned(), 0);
-    loop {
-        if done > 0 {
-            narrowed[done] = narrowed[done].over(&narrowed[done - 1].mentioned_output());
-        }
-        let rest = &narrowed[done..];
-        let keeps = |length: usize| match of_run(&rest[..length], budget) {
-            Err(Unknown::Limit(limit)) if !matches!(limit, Limit::Size { .. }) => Some(Err(limit)),
-            verdict => verdict.is_ok_and(|it| it.holds()).then_some(Ok(length)),
-        };
-        match (1..rest.len()).take(LONGEST_RUN).find_map(keeps).transpose()? {
-            Some(length) => done += length,
-            None if done == 0 => return by_fusion(stages, budget),
-            None => return with_rest(stages, done, of_run(rest, budget), budget),
-        }
-    }
-}
-
-/// Shape preservation of some stages of a pipeline on their own.
-fn of_run(stages: &[Stage], budget: &Budget) -> Result<Verdict<ShapeWitness>, Unknown> {
-    match (search_shapes(stages, Effort::FirstLook, budget)?, stages) {
-        (Some(witness), _) => Ok(Verdict::Fails(witness)),
-        (None, [stage]) if !stage.kind().is_macro() => {
-            Ok(one_stage::shape_preservation(stage, budget)?)
-        }
-        (None, _) => by_fusion(stages, budget),
-    }
-}
-
-/// The answer for all stages, of which the first `done` keep shapes, given that for the rest.
-fn with_rest(
-    stages: &[Stage],
-    done: usize,
-    rest: Result<Verdict<ShapeWitness>, Unknown>,
+/// `None` if that settles nothing.
+fn stage_by_stage(
+    stages: &Instantiated<'_>,
     budget: &Budget,
-) -> Result<Verdict<ShapeWitness>, Unknown> {
-    match rest {
-        Ok(Verdict::Holds) => {
+) -> Result<Option<Verdict<ShapeWitness>>, Limit> {
+    let mut rest = stages.narrowed(budget)?;
+    while let Some(length) = first_run_that_keeps_shapes(&rest, budget)? {
+        rest = rest.after(length);
+    }
+    let done = stages.len() - rest.len();
+    if done == 0 {
+        return Ok(None);
+    }
+    match of_run(&rest, budget) {
+        Ok(Some(Verdict::Holds)) => {
             log_choice("shape preservation", "runs of stages", "each keeps shapes on its own");
-            return Ok(Verdict::Holds);
+            Ok(Some(Verdict::Holds))
         }
         // The rest may never get that tree. If it does, the tree's preimage has a witness.
-        Ok(Verdict::Fails(ShapeWitness { input, .. })) if input.is_within(SMALL_TREE) => {
+        Ok(Some(Verdict::Fails(ShapeWitness { input, .. }))) if input.is_within(SMALL_TREE) => {
             let inputs = preimage(&stages[..done], Some(&singleton(&input)), budget)?;
-            if let Some(input) = inputs.smallest_tree(budget)?
-                && let Some(witness) = shape_witness_on(stages, &input, budget)?
-            {
-                return Ok(Verdict::Fails(witness));
-            }
+            let Some(input) = inputs.smallest_tree(budget)? else { return Ok(None) };
+            Ok(shape_witness_on(stages, &input, budget)?.map(Verdict::Fails))
         }
-        _ => {}
+        // After the stages before it, the rest reads fewer trees, and may fit into memory.
+        Ok(_) | Err(Limit::Memory(_)) => Ok(None),
+        Err(limit) => Err(limit),
     }
-    by_fusion(stages, budget)
 }
 
-/// Shape preservation of stages without wildcards, by the exact procedure alone.
-pub fn by_fusion(stages: &[Stage], budget: &Budget) -> Result<Verdict<ShapeWitness>, Unknown> {
+/// How many of the first stages, short of all, are proved to keep shapes together.
+fn first_run_that_keeps_shapes(
+    stages: &Instantiated<'_>,
+    budget: &Budget,
+) -> Result<Option<usize>, Limit> {
+    for length in (1..stages.len()).take(LONGEST_RUN) {
+        if let Some(Verdict::Holds) = of_run(&stages.first_stages(length), budget)? {
+            return Ok(Some(length));
+        }
+    }
+    Ok(None)
+}
+
+/// Shape preservation of some stages of a pipeline on their own, unless that is undecided or
+/// outgrows a fixed size.
+fn of_run(
+    stages: &Instantiated<'_>,
+    budget: &Budget,
+) -> Result<Option<Verdict<ShapeWitness>>, Limit> {
+    let decide = || match (search_shapes(stages, Effort::FirstLook, budget)?, &**stages) {
+        (Some(witness), _) => Ok(Verdict::Fails(witness)),
+        (None, [stage]) if !stage.kind().is_macro() => {
+            Ok(one_stage::shape_preservation(stages, budget)?)
+        }
+        (None, _) => by_fusion(stages, budget),
+    };
+    match Unknown::unless_undecided(decide()) {
+        Err(Limit::Size { .. }) => Ok(None),
+        answer => answer,
+    }
+}
+
+/// Shape preservation by the exact procedure alone.
+fn by_fusion(stages: &Instantiated<'_>, budget: &Budget) -> Answer {
     Ok(by_rounds(stages, budget)?.0)
 }
 
 /// Likewise, with the round that settled it if a stage needs rounds.
 pub fn by_rounds(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     budget: &Budget,
 ) -> Result<(Verdict<ShapeWitness>, Option<RoundReport>), Unknown> {
     let mut round = None;

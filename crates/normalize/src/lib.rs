@@ -3,7 +3,7 @@
 mod balance;
 mod compose;
 mod deterministic;
-pub mod equivalence;
+mod equivalence;
 mod error;
 mod explain;
 mod fused;

@@ -3,8 +3,6 @@
 //! A symbol that a [`Wildcard`] stood for takes over the wildcard's rules and transitions, and asks
 //! nothing of its children.
 
-use std::borrow::Cow;
-
 use treeshape_tree::raw::{Node, to_u32};
 use treeshape_tree::{Alphabet, Wildcard};
 
@@ -30,12 +28,25 @@ impl Stage {
                     moved.add_rule(rule, guards.iter().copied());
                     continue;
                 }
-                let mut any = || *any.get_or_insert_with(|| moved.add_total_state(rule.side));
+                let mut any = || *any.get_or_insert_with(|| moved.add_total_state(self.any_leaf()));
                 let guard = (self.kind == Kind::BottomUp).then(|| to_u32(any().index()));
                 moved.add_rule(rule, vec![guard; rank]);
             }
         }
         moved
+    }
+
+    /// A leaf that some rule for a wildcard writes, whatever the order of the rules. There is such a
+    /// rule, and it calls nothing.
+    fn any_leaf(&self) -> Node {
+        let is_wildcard = |symbol| self.input().wildcard(symbol).is_some();
+        let rules = self.rules.iter().filter(|rule| rule.symbol.is_some_and(is_wildcard));
+        let sides: Vec<Node> = rules.map(|rule| rule.side).collect();
+        let leaves = self.terms.subterms(&sides).into_iter().filter_map(|term| {
+            let Label::Symbol(symbol) = self.terms.label(term) else { return None };
+            (self.output.rank(symbol) == 0).then(|| (self.output.name(symbol), term))
+        });
+        leaves.min().expect("a right-hand side without calls has a leaf").1
     }
 
     /// Adds a bottom-up state that every tree reaches, with a constant output.
@@ -69,13 +80,9 @@ impl Stage {
         }
     }
 
-    /// The stage over ordinary symbols that is [as good as](Alphabet::instantiated) this one for
-    /// every question, and whose witnesses are ordinary trees.
-    pub fn instantiated(&self) -> Cow<'_, Stage> {
-        match self.input().has_wildcards() && (self.reads_wildcards() || self.may_skip_input()) {
-            true => Cow::Owned(self.over(&self.input().instantiated())),
-            false => Cow::Borrowed(self),
-        }
+    /// Whether a tree that a wildcard of the input alphabet stands for may occur in the domain.
+    pub fn meets_wildcards(&self) -> bool {
+        self.input().has_wildcards() && (self.reads_wildcards() || self.may_skip_input())
     }
 
     /// The stage without the wildcards of its input alphabet, if nothing reads them. No output changes.

@@ -24,6 +24,7 @@ use treeshape_tree::{Budget, Limit, Verdict};
 use super::choices::Choices;
 use super::fused::{Fused, Goal};
 use super::schedule::{Schedule, as_function};
+use crate::instantiated::Instantiated;
 use crate::procedure::{narrowed, simplified};
 use crate::unknown::Unknown;
 use crate::{agreement, one_stage};
@@ -68,7 +69,7 @@ impl<'a> Fused<'a> {
     /// Looks for a witness in the form of each round, or in the only form. Without one in a form that
     /// keeps what the goal asks for, the answer is yes.
     pub fn in_rounds<W>(
-        stages: &'a [Stage],
+        stages: &'a Instantiated<'_>,
         goal: Goal,
         budget: &Budget,
         mut witness: impl FnMut(&Self, Bounded) -> Result<Option<W>, Unknown>,
@@ -97,7 +98,7 @@ fn deciding<T>(budget: &Budget, work: impl FnOnce() -> Result<T, Unknown>) -> Re
 
 /// The `oi-mtt` for functional stages that fuse into one mtt, and a last one that reads top-down.
 pub fn composed_with_choices(stages: &[Stage], budget: &Budget) -> Result<Option<Stage>, Limit> {
-    let stages = simplified(stages.into(), budget)?;
+    let stages = simplified(stages, budget)?;
     let Some((last, before @ [_, ..])) = stages.split_last() else { return Ok(None) };
     if last.kind().is_macro() {
         return Ok(None);
@@ -136,7 +137,7 @@ impl<'a, 'b> Fuser<'a, 'b> {
         wanted: Wanted,
         budget: &'b Budget,
     ) -> Result<Self, Limit> {
-        let stages = simplified(stages.into(), budget)?;
+        let stages = simplified(stages, budget)?;
         Ok(Self { stages, goal, wanted, budget, schedule: None, functions: Map::default() })
     }
 
@@ -184,8 +185,7 @@ impl<'a, 'b> Fuser<'a, 'b> {
     fn as_function(&mut self, at: usize, stage: &Stage) -> Result<Option<Form>, Limit> {
         let budget = self.budget;
         if !stage.kind().is_macro_with_choices() {
-            let is_function =
-                stage.kind() == Kind::Mtt || one_stage::functionality(stage, budget)?.holds();
+            let is_function = stage.kind() == Kind::Mtt || one_stage::is_functional(stage, budget)?;
             return is_function.then(|| Form::new(stage, budget)).transpose();
         }
         // Of the only stage, rounds answer these questions sooner than that of functionality.
@@ -299,10 +299,10 @@ fn tied_choices(
     budget: &Budget,
 ) -> Result<Option<Form>, Limit> {
     let tied = one_choice_will_do || stage.kind() == Kind::BottomUp || stage.is_linear();
-    if tied || one_stage::functionality(stage, budget)?.holds() {
+    if tied || one_stage::is_functional(stage, budget)? {
         return Ok(Some(Form::new(stage, budget)?));
     }
-    if one_stage::shape_preservation(stage, budget)?.holds() {
+    if one_stage::keeps_shapes(stage, budget)? {
         return Ok(Some(Form::new(&relabel(stage, budget)?, budget)?));
     }
     Ok(None)

@@ -4,14 +4,14 @@
 //! argument with a choice is copied without bound. Where that is not known, only a few small ones
 //! are tried.
 
-use std::slice;
-
 use treeshape_mtt::choices::{Aim, Round, RoundReport, Rounds, over_rounds};
 use treeshape_mtt::form::Form;
+use treeshape_rules::Transducer;
 use treeshape_rules::stage::Stage;
 use treeshape_tree::{Budget, Limit};
 
 use crate::form_agreement::disagreement;
+use crate::instantiated::Instantiated;
 use crate::search::{Effort, search_two_outputs};
 use crate::unknown::Unknown;
 
@@ -104,9 +104,8 @@ fn has_linear_size_increase(stage: &Stage, budget: &Budget) -> Result<bool, Limi
 /// A form with the translation of a stage with choices, if that is proved to be a function. The
 /// first round will do, since it has the whole domain.
 pub(crate) fn as_function(stage: &Stage, budget: &Budget) -> Result<Option<Form>, Limit> {
-    if search_two_outputs(slice::from_ref(&stage.instantiated()), Effort::FirstLook, budget)?
-        .is_some()
-    {
+    let alone = Instantiated::new(stage.stages());
+    if search_two_outputs(&alone, Effort::FirstLook, budget)?.is_some() {
         return Ok(None);
     }
     let prove = || {

@@ -20,8 +20,9 @@ use treeshape_top::languages::within;
 use treeshape_tree::{Budget, Limit, Tree, Verdict};
 
 use self::rejected::rejected;
+use crate::instantiated::Instantiated;
 use crate::languages::{Language, find_input, range, reduced};
-use crate::procedure::{instantiated, log_choice};
+use crate::procedure::log_choice;
 use crate::replay::{first_output, replayed};
 use crate::search::search_rejected;
 use crate::unknown::Unknown;
@@ -39,12 +40,12 @@ pub struct TypeWitness {
 }
 
 pub(crate) fn typecheck(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     allowed: &Automaton,
     budget: &Budget,
 ) -> Result<Verdict<TypeWitness>, Unknown> {
     let _span = tracing::info_span!("typecheck").entered();
-    let Some(mut between) = violation(&instantiated(stages), allowed, budget)? else {
+    let Some(mut between) = violation(stages, allowed, budget)? else {
         return Ok(Verdict::Holds);
     };
     let (input, output) = (between.remove(0), replayed(between.pop())?);
@@ -54,7 +55,7 @@ pub(crate) fn typecheck(
 
 /// An input and the tree after each stage, of which the last is not allowed.
 fn violation(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     allowed: &Automaton,
     budget: &Budget,
 ) -> Result<Option<Vec<Tree>>, Unknown> {

@@ -19,8 +19,10 @@ pub fn as_simpler_kind(stage: &Stage, budget: &Budget) -> Result<Option<Stage>, 
     } else if kind != Kind::IoMtt || has_choices(stage, budget)? {
         return Ok(None);
     }
-    let lazy = stage.clone().with_kind(Kind::Mtt);
+    let mut lazy = stage.clone().with_kind(Kind::Mtt);
     if with_undefined(&lazy, budget)?.0.states().len() == stage.states().len() {
+        // Every argument has a value, but need not have one on a symbol that is added later.
+        lazy.set_closed(true);
         return Ok(Some(lazy));
     } else if stage.has_epsilon_rules() {
         // The enumeration inlines an axiom, and would lose the calls in its dropped arguments.

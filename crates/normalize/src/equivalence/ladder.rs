@@ -11,8 +11,9 @@
 //! | size increase | it is linear on one side only |
 //! | a long search | it finds a difference |
 
-use treeshape_decide::compare::{by_size_increase, functions_agree};
-use treeshape_decide::procedure::{log_choice, narrowed, simplified};
+use treeshape_decide::compare::{by_agreement, by_size_increase};
+use treeshape_decide::instantiated::Instantiated;
+use treeshape_decide::procedure::log_choice;
 use treeshape_decide::replay::{difference_at, difference_on, replayed};
 use treeshape_decide::search::{search_difference, with_search};
 use treeshape_decide::{Decide, Difference, Unknown};
@@ -27,6 +28,7 @@ use super::same_rules::same_rules;
 use crate::balance::balanced;
 use crate::fused::{as_one_stage, translation};
 
+type Sides<'a> = [&'a Instantiated<'a>; 2];
 type Answer = Result<Verdict<Difference>, Unknown>;
 
 fn log(procedure: &str, reason: &str) {
@@ -46,36 +48,20 @@ pub fn equivalence(
     budget: &Budget,
 ) -> Result<Verdict<Difference>, Unknown> {
     let _span = tracing::info_span!("equivalence").entered();
-    let mut sides = [left.stages().to_vec(), right.stages().to_vec()];
-    sides[0][0].widen(right.stages()[0].input());
-    sides[1][0].widen(left.stages()[0].input());
-    if same_rules([&sides[0], &sides[1]], budget)? {
+    let [left, right] = Instantiated::pair([left.stages(), right.stages()]);
+    if same_rules([&left, &right], budget)? {
         log("the rules", "they differ only in order and names");
         return Ok(Verdict::Holds);
     }
-    instantiate(&mut sides);
-    let [left, right] =
-        sides.each_ref().map(|stages| simplified(narrowed(stages, budget)?, budget));
-    let [left, right] = [left?, right?];
-    let sides = [&left[..], &right[..]];
+    let narrowed = [left.narrowed(budget)?, right.narrowed(budget)?];
+    let sides = [&narrowed[0].simplified(budget)?, &narrowed[1].simplified(budget)?];
     with_search(|effort| search_difference(sides, effort, budget), || by_procedures(sides, budget))
 }
 
-/// Gives both sides the same ordinary symbols in place of their wildcards. An alphabet that is not
-/// exact must hold the other's already.
-fn instantiate(sides: &mut [Vec<Stage>; 2]) {
-    let widest = sides.iter().map(|stages| stages[0].input()).find(|input| input.has_wildcards());
-    let Some(alphabet) = widest.map(|input| input.instantiated()) else { return };
-    for stages in sides.iter_mut().filter(|stages| !stages[0].is_closed()) {
-        stages[0] = stages[0].over(&alphabet);
-    }
-}
-
-/// Equivalence of pipelines without wildcards, by the exact procedures alone. An input alphabet
-/// that is not exact must hold the other's. It carries no promise.
-pub fn by_procedures(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
-    let [left, right] = sides.map(|stages| stages.domain(budget));
-    if let Verdict::Fails(input) = left?.equivalent_to(&right?, budget)? {
+/// Equivalence by the exact procedures alone.
+fn by_procedures(sides: Sides<'_>, budget: &Budget) -> Answer {
+    let domains = [sides[0].domain(budget)?, sides[1].domain(budget)?];
+    if let Verdict::Fails(input) = domains[0].equivalent_to(&domains[1], budget)? {
         log("the domains", "they differ");
         return Ok(Verdict::Fails(replayed(difference_on(sides, &input, budget)?)?));
     }
@@ -83,33 +69,30 @@ pub fn by_procedures(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
         Err(Unknown::Undecided(reason)) => Unknown::Undecided(reason),
         answer => return answer,
     };
-    match by_size_increase(sides, budget) {
+    match Unknown::unless_undecided(by_size_increase(sides, budget)).map(Option::flatten) {
         Ok(Some(difference)) => Ok(Verdict::Fails(difference)),
-        Err(Unknown::Limit(limit)) if !matches!(limit, Limit::Size { .. } | Limit::Memory(_)) => {
-            Err(limit.into())
-        }
-        _ => Err(undecided),
+        Ok(None) | Err(Limit::Size { .. } | Limit::Memory(_)) => Err(undecided),
+        Err(limit) => Err(limit.into()),
     }
 }
 
 /// What a procedure gives for both sides, or the reason why it decides nothing for one.
 fn of_both<T>(
-    sides: [&[Stage]; 2],
+    sides: Sides<'_>,
     procedure: impl Fn(&[Stage]) -> Result<T, Unknown>,
 ) -> Result<Result<[T; 2], Unknown>, Limit> {
-    match sides.map(procedure) {
-        [Ok(left), Ok(right)] => Ok(Ok([left, right])),
-        [Err(Unknown::Limit(limit)), _] | [_, Err(Unknown::Limit(limit))] => Err(limit),
-        [Err(undecided), _] | [_, Err(undecided)] => Ok(Err(undecided)),
+    match procedure(sides[0]).and_then(|left| Ok([left, procedure(sides[1])?])) {
+        Err(Unknown::Limit(limit)) => Err(limit),
+        both => Ok(both),
     }
 }
 
 /// Equivalence of two pipelines with one domain.
-fn by_functionality(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
+fn by_functionality(sides: Sides<'_>, budget: &Budget) -> Answer {
     match of_both(sides, |stages| Ok(stages.functionality(budget)?.witness()))? {
         Ok([None, None]) => {
             log("agreement", "both sides are functions with one domain");
-            functions_agree(sides, budget)
+            by_agreement(sides, budget)
         }
         Ok([Some(two), None] | [None, Some(two)]) => {
             log("functionality", "only one side is a function");
@@ -126,7 +109,7 @@ fn by_functionality(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
 
 /// Equivalence of two pipelines with one domain that are not known to be functions. If neither keeps
 /// shapes, it may stay unknown for a reason.
-fn by_shapes(sides: [&[Stage]; 2], reason: &str, budget: &Budget) -> Answer {
+fn by_shapes(sides: Sides<'_>, reason: &str, budget: &Budget) -> Answer {
     match of_both(sides, |stages| Ok(stages.shape_preservation(budget)?.witness()))?? {
         [None, None] => shape_preserving(sides, budget),
         [Some(witness), None] | [None, Some(witness)] => {
@@ -141,7 +124,7 @@ fn by_shapes(sides: [&[Stage]; 2], reason: &str, budget: &Budget) -> Answer {
 }
 
 /// Equivalence of two shape-preserving pipelines.
-fn shape_preserving(sides: [&[Stage]; 2], budget: &Budget) -> Answer {
+fn shape_preserving(sides: Sides<'_>, budget: &Budget) -> Answer {
     let Ok([left, right]) = of_both(sides, |stages| as_one_stage(stages, relabel, budget))? else {
         let forms = of_both(sides, |stages| Ok(balanced(stages, budget)?.ordered(budget)?))??;
         let reason = "equivalence is undecidable for nondeterministic transducers in general, and \
@@ -166,7 +149,7 @@ fn same_runs([left, right]: [Form; 2], reason: &str, budget: &Budget) -> Answer 
 
 /// The no that one of these outputs is known to give.
 fn separated(
-    sides: [&[Stage]; 2],
+    sides: Sides<'_>,
     input: &Tree,
     outputs: &[Tree],
     budget: &Budget,

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use treeshape_automata::engine::bisimulation;
+use treeshape_decide::instantiated::Instantiated;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Stage, State};
 use treeshape_tree::raw::{Few, Forest, Interner, Map, Node, to_u32};
@@ -15,17 +16,29 @@ use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
 const UNGUARDED: u32 = 0;
 
 /// Whether two pipelines read the same symbols, and are alike stage by stage.
-pub(super) fn same_rules([left, right]: [&[Stage]; 2], budget: &Budget) -> Result<bool, Limit> {
-    let (ours, theirs) = (left[0].input(), right[0].input());
-    if left.len() != right.len()
-        || ours.len() != theirs.len()
-        || ours.find_all(theirs).contains(&None)
-    {
+pub(super) fn same_rules(
+    [left, right]: [&Instantiated<'_>; 2],
+    budget: &Budget,
+) -> Result<bool, Limit> {
+    if left.len() != right.len() || !(0..left.len()).all(|at| read_alike([left, right], at)) {
         return Ok(false);
     }
     left.iter()
-        .zip(right)
+        .zip(right.iter())
         .try_fold(true, |so_far, (left, right)| Ok(so_far && alike([left, right], budget)?))
+}
+
+/// Whether one stage of each side knows the same symbols, of those that can reach it. The rules do
+/// not show that, since an exact alphabet also shuts a symbol out of a subtree that is dropped.
+fn read_alike([left, right]: [&[Stage]; 2], at: usize) -> bool {
+    let mut arriving = Alphabet::default();
+    match at.checked_sub(1) {
+        Some(before) => arriving = left[before].mentioned_output(),
+        None => [left, right].iter().for_each(|stages| _ = arriving.merge(stages[0].input())),
+    }
+    let known =
+        |stage: &Stage| stage.input().find_all(&arriving).into_iter().map(|it| it.is_some());
+    known(&left[at]).eq(known(&right[at]))
 }
 
 fn alike(stages: [&Stage; 2], budget: &Budget) -> Result<bool, Limit> {

@@ -5,7 +5,8 @@ mod mtt;
 mod top;
 
 use treeshape_decide::Unknown;
-use treeshape_decide::procedure::{Procedure, instantiated};
+use treeshape_decide::instantiated::Instantiated;
+use treeshape_decide::procedure::Procedure;
 use treeshape_rules::Transducer;
 use treeshape_tree::Budget;
 
@@ -16,7 +17,7 @@ pub fn explain(
     transducer: &(impl Transducer + ?Sized),
     budget: &Budget,
 ) -> Result<Explanation, Unknown> {
-    let stages = &*instantiated(transducer.stages());
+    let stages = &Instantiated::new(transducer.stages());
     match Procedure::choose("the explanation", stages) {
         Procedure::StateSets(stage) => top::of_stage(stage, budget),
         Procedure::Fusion => mtt::of_stages(stages, budget),

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 use treeshape_decide::fusion::{Fused, Goal};
-use treeshape_decide::procedure::simplified;
+use treeshape_decide::instantiated::Instantiated;
 use treeshape_decide::replay::replayed;
 use treeshape_decide::shape::by_rounds;
 use treeshape_decide::{Decide, Unknown};
@@ -19,16 +19,16 @@ use crate::marking::{Sequences, prefix_marking_within};
 /// A marking with more rules is not shown, nor are more state sequences.
 const MOST_SHOWN: usize = 200;
 
-pub(crate) fn of_stages(stages: &[Stage], budget: &Budget) -> Result<Explanation, Unknown> {
-    let verdict = stages.shape_preservation(budget)?;
-    let (given, stages) = (stages, &*simplified(stages.into(), budget)?);
+pub(crate) fn of_stages(given: &Instantiated<'_>, budget: &Budget) -> Result<Explanation, Unknown> {
+    let verdict = given.shape_preservation(budget)?;
+    let stages = &given.simplified(budget)?;
     let mut paragraphs = vec![match &verdict {
         Verdict::Holds => "Shape preserving.".to_owned(),
         Verdict::Fails(witness) => {
             format!("Not shape preserving: {} becomes {}.", witness.input, witness.output)
         }
     }];
-    for (number, (given, stage)) in (1..).zip(given.iter().zip(stages)) {
+    for (number, (given, stage)) in (1..).zip(given.iter().zip(stages.iter())) {
         if given.kind() != stage.kind() {
             let lacks = if stage.kind() == Kind::Mtt { "choice" } else { "parameter" };
             paragraphs.push(format!(
@@ -45,7 +45,7 @@ pub(crate) fn of_stages(stages: &[Stage], budget: &Budget) -> Result<Explanation
         }
         Err(limit) => return Err(limit),
     }
-    if let [stage] = stages
+    if let [stage] = &**stages
         && stage.kind() == Kind::Mtt
     {
         paragraphs.push(prefixes(stage, budget)?);
@@ -55,7 +55,7 @@ pub(crate) fn of_stages(stages: &[Stage], budget: &Budget) -> Result<Explanation
 }
 
 /// Which round settles shape preservation, if a stage needs rounds.
-fn rounds(stages: &[Stage], budget: &Budget) -> Result<Option<String>, Limit> {
+fn rounds(stages: &Instantiated<'_>, budget: &Budget) -> Result<Option<String>, Limit> {
     let needs_none = stages.iter().all(|stage| stage.kind() == Kind::Mtt);
     let found = (!needs_none).then(|| Unknown::unless_undecided(by_rounds(stages, budget)));
     let Some((verdict, Some(round))) = found.transpose()?.flatten() else { return Ok(None) };
@@ -73,7 +73,7 @@ fn rounds(stages: &[Stage], budget: &Budget) -> Result<Option<String>, Limit> {
     )))
 }
 
-fn copying(stages: &[Stage], budget: &Budget) -> Result<Vec<String>, Unknown> {
+fn copying(stages: &Instantiated<'_>, budget: &Budget) -> Result<Vec<String>, Unknown> {
     let mut paragraphs = Vec::new();
     if stages.len() > 1 {
         let kinds = stages.iter().map(|stage| stage.kind()).format(", ");

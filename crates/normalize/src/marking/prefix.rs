@@ -6,6 +6,7 @@
 
 use itertools::Itertools;
 use treeshape_automata::engine::Subsets;
+use treeshape_decide::instantiated::Instantiated;
 use treeshape_mtt::Mtt;
 use treeshape_rules::Transducer;
 use treeshape_rules::stage::{Label, Stage, State};
@@ -47,7 +48,8 @@ type Fact = (u32, Vec<Node>);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn prefix_marking(mtt: &Mtt, depth: usize, budget: &Budget) -> Result<Relabeling, Limit> {
-    let marking = prefix_marking_within(&mtt.stages()[0].instantiated(), depth, u64::MAX, budget)?;
+    let stages = Instantiated::new(mtt.stages());
+    let marking = prefix_marking_within(&stages[0], depth, u64::MAX, budget)?;
     marking.ok_or_else(|| Limit::internal("a marking without a limit has reached it"))
 }
 

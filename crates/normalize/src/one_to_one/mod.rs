@@ -105,7 +105,7 @@ pub fn one_to_one(
 ) -> Result<OneToOne, NormalizeError> {
     require_shape_preservation(transducer, budget)?;
     let _span = tracing::info_span!("one-to-one form").entered();
-    let stages = simplified(transducer.stages().into(), budget)?;
+    let stages = simplified(transducer.stages(), budget)?;
     let relabeling = match shorten(&stages, budget)? {
         Shortened::Relabeling(relabeling) => *relabeling,
         Shortened::Stages(source) => {

@@ -1,7 +1,6 @@
 //! Shape preservation.
 
 use fastrand::Rng;
-use treeshape_decide::shape::by_fusion;
 use treeshape_decide::{Decide, Unknown};
 use treeshape_mtt::Pipeline;
 use treeshape_top::Transducer;
@@ -13,7 +12,7 @@ use super::support::{chains, fixture, fixture_text, fixtures, is_small, random, 
 /// Whether the text keeps shapes, after holding the verdict against the naive evaluator.
 fn keeps_shapes(text: &str) -> bool {
     let pipeline: Pipeline = text.parse().unwrap();
-    match by_fusion(pipeline.stages(), &Budget::default()).unwrap() {
+    match pipeline.shape_preservation(&Budget::default().without_shortcuts()).unwrap() {
         Verdict::Holds => {
             for input in naive::inputs(pipeline.stages()[0].input(), 150) {
                 if let Ok(Some(output)) = naive::run(&pipeline, &input) {
@@ -39,7 +38,10 @@ fn keeps_shapes(text: &str) -> bool {
 #[test]
 fn fixtures_get_their_stated_verdicts() {
     for (name, text) in fixtures("mtt").into_iter().chain(fixtures("pipeline")) {
-        let verdict = by_fusion(text.parse::<Pipeline>().unwrap().stages(), &Budget::default());
+        let verdict = text
+            .parse::<Pipeline>()
+            .unwrap()
+            .shape_preservation(&Budget::default().without_shortcuts());
         assert_eq!(verdict.unwrap().holds(), text.contains("// check: yes"), "{name}");
     }
 }
@@ -80,7 +82,7 @@ fn a_wide_symbol_is_folded_in_child_by_child() {
         let calls: Vec<String> = order.iter().map(|at| format!("q(x{at})")).collect();
         let rule = format!("q(w({})) -> w({})\n", variables.join(", "), calls.join(", "));
         let pipeline: Pipeline = (fixture_text("mtt/reverse") + &rule).parse().unwrap();
-        by_fusion(pipeline.stages(), &Budget::default()).unwrap().holds()
+        pipeline.shape_preservation(&Budget::default().without_shortcuts()).unwrap().holds()
     };
     let mut order: Vec<usize> = (1..=24).collect();
     assert!(holds(&order));
@@ -94,7 +96,11 @@ fn choices_before_an_mtt_are_replayed() {
         .replace("r(b(x), y) -> r(x, b(y))", "r(b(x), y) -> r(x, y)");
     let pipeline: Pipeline =
         format!("kind top\nq(a(x)) -> a(q(x))\nq(e) -> e\n{text}").parse().unwrap();
-    let witness = by_fusion(pipeline.stages(), &Budget::default()).unwrap().witness().unwrap();
+    let witness = pipeline
+        .shape_preservation(&Budget::default().without_shortcuts())
+        .unwrap()
+        .witness()
+        .unwrap();
     assert_eq!(witness.between[1].subtree(&[1]).unwrap().name(), "b");
     assert!(
         pipeline
@@ -109,7 +115,7 @@ fn a_copying_stage_with_choices_joins_through_its_relabeling() {
     let verdict = |leaf: &str| {
         let pipeline: Pipeline =
             (fixture_text("top/broadcast-choice") + identity + leaf).parse().unwrap();
-        by_fusion(pipeline.stages(), &Budget::default()).unwrap().holds()
+        pipeline.shape_preservation(&Budget::default().without_shortcuts()).unwrap().holds()
     };
     assert_eq!([verdict("c"), verdict("g(c)")], [true, false]);
 }
@@ -122,7 +128,7 @@ fn other_choices_give_unknown_and_name_the_stage() {
     // As the last stage its labels do not matter.
     assert!(pipeline.shape_preservation(budget).unwrap().holds());
     let pipeline = pipeline.then(&reverse, budget).unwrap();
-    let answer = by_fusion(pipeline.stages(), budget);
+    let answer = pipeline.shape_preservation(&Budget::default().without_shortcuts());
     assert!(matches!(answer, Err(Unknown::Undecided(reason)) if reason.starts_with("stage 2 ")));
     // Each of the stages keeps shapes, so they need not be fused.
     assert!(pipeline.shape_preservation(budget).unwrap().holds());

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use itertools::Itertools;
+use treeshape_decide::Decide;
 use treeshape_decide::compare::functions_agree;
-use treeshape_decide::shape::by_fusion;
 use treeshape_mtt::Pipeline;
 use treeshape_top::Transducer;
 use treeshape_tree::Budget;
@@ -22,7 +22,7 @@ fn agree(texts: [&str; 2]) -> bool {
 
 fn keeps_shapes(text: &str) -> bool {
     let pipeline: Pipeline = format!("kind mtt\n{text}{REVERSE}").parse().unwrap();
-    by_fusion(pipeline.stages(), &Budget::default()).unwrap().holds()
+    pipeline.shape_preservation(&Budget::default().without_shortcuts()).unwrap().holds()
 }
 
 /// A rule that writes the children of a wide symbol in this order, each by the state `by`.

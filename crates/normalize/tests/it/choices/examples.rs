@@ -1,5 +1,6 @@
 //! The fixtures, and the cases that random transducers seldom reach.
 
+use treeshape_decide::instantiated::Instantiated;
 use treeshape_decide::shape::by_rounds;
 use treeshape_mtt::choices::{Aim, Rounds};
 use treeshape_normalize::{NormalizeError, explain, one_to_one};
@@ -68,7 +69,9 @@ fn a_witness_is_replayed_as_a_run_among_exponentially_many() {
             &format!("r{at}(a(x), y) -> a(r{next}(x, y))\nr{at}(a(x), y) -> r{next}(x, b(y))\n");
     }
     text += "r200(e, y) -> y\nr200(e, y) -> c(y)\n";
-    let (verdict, round) = by_rounds(pipeline(&text).stages(), &Budget::default()).unwrap();
+    let source = pipeline(&text);
+    let (verdict, round) =
+        by_rounds(&Instantiated::new(source.stages()), &Budget::default()).unwrap();
     let witness = verdict.witness().unwrap();
     assert_eq!((witness.input.size(), witness.output.size(), round.unwrap().number), (202, 203, 1));
     assert!(witness.lines.contains(&404), "{:?}", witness.lines);
@@ -121,7 +124,7 @@ fn unbounded_copies_of_a_choice_are_unknown_with_the_round() {
 #[test]
 fn a_limit_leaves_the_round_in_the_progress_and_an_answer_does_not() {
     let (stages, budget) = (fixture("choices/any-leaf"), Budget::default());
-    assert!(by_fusion(stages.stages(), &budget).unwrap().holds());
+    assert!(stages.shape_preservation(&budget).unwrap().holds());
     assert_eq!(budget.progress().round, 0);
     let stages = pipeline(&deep_swap(300, "io-mtt"));
     let mut rounds = Rounds::new(stages.stages()[0].clone(), Aim::Shapes, &budget).unwrap();

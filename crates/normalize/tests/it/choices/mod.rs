@@ -9,7 +9,6 @@ use std::cell::OnceCell;
 use std::collections::HashSet;
 
 use fastrand::Rng;
-use treeshape_decide::shape::by_fusion;
 use treeshape_decide::{Decide, Side, Unknown};
 use treeshape_mtt::Pipeline;
 use treeshape_normalize::equivalence;
@@ -71,7 +70,10 @@ impl Subject {
     /// The verdict of the exact procedure, without a search before it, once it has been checked.
     fn keeps_shapes(&self) -> Option<bool> {
         let text = &self.text;
-        let verdict = decided(by_fusion(self.pipeline.stages(), &Budget::default()), text)?;
+        let verdict = decided(
+            self.pipeline.shape_preservation(&Budget::default().without_shortcuts()),
+            text,
+        )?;
         if let Verdict::Fails(witness) = verdict {
             assert!(witness.input.shape_difference(&witness.output).is_some(), "{text}");
             assert_ne!(self.writes(&witness.input, &witness.output), Some(false), "{text}");

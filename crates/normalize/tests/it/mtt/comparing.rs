@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use treeshape_decide::{Decide, Side, Unknown};
 use treeshape_mtt::{Mtt, Pipeline};
-use treeshape_normalize::equivalence::by_procedures;
+use treeshape_normalize::equivalence;
 use treeshape_top::Transducer;
 use treeshape_tree::{Budget, Verdict};
 
@@ -14,7 +14,7 @@ use super::support::{chains, fixture, fixture_text, is_small, random, seeds};
 fn equivalent(left: &impl Transducer, right: &impl Transducer) -> Option<bool> {
     let outputs =
         |input: &Term| Some([naive::run(left, input).ok()?, naive::run(right, input).ok()?]);
-    match by_procedures([left.stages(), right.stages()], &Budget::default()) {
+    match equivalence(left, right, &Budget::default().without_shortcuts()) {
         Ok(Verdict::Holds) => {
             let all = naive::inputs(left.stages()[0].input(), 100);
             assert!(all.iter().filter_map(outputs).all(|[left, right]| left == right));
@@ -96,6 +96,6 @@ fn choices_that_a_later_stage_forgets_leave_a_function() {
     let forgetting: Pipeline = "q(a(x)) -> a(q(x))\nq(b(x)) -> a(q(x))\nq(e) -> e".parse().unwrap();
     let pipeline = fixture("pipeline/choose-then-reverse").then(&forgetting, budget).unwrap();
     assert!(pipeline.functionality(budget).unwrap().holds());
-    let verdict = by_procedures([pipeline.stages(), forgetting.stages()], budget);
+    let verdict = equivalence(&pipeline, &forgetting, &Budget::default().without_shortcuts());
     assert_eq!(verdict, Ok(Verdict::Holds));
 }
