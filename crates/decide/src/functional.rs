@@ -5,7 +5,7 @@ use treeshape_mtt::evaluate::outputs;
 use treeshape_mtt::growth::Bounded;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Verdict};
 
 use crate::form_agreement::disagreement;
 use crate::fusion::{Fused, Goal, as_function};
@@ -24,24 +24,28 @@ pub(crate) fn functionality(
     if let Procedure::StateSets(_) = Procedure::choose("functionality", stages) {
         return Ok(one_stage::functionality(stages, budget)?);
     }
-    if stages
-        .iter()
-        .map(|stage| is_function(stage, stages.len(), budget))
-        .process_results(|mut all| all.all(|it| it))?
-    {
+    if budget.takes(Shortcut::StageByStage) && each_is_functional(stages, budget)? {
         log_choice("functionality", "the stages alone", "each is functional");
         return Ok(Verdict::Holds);
     }
-    with_search(|effort| search_two_outputs(stages, effort, budget), || by_fusion(stages, budget))
+    let search = |effort| search_two_outputs(stages, effort, budget);
+    with_search(search, || by_fusion(stages, budget), budget)
 }
 
-/// Whether one of `count` stages is known to be functional. Rounds are for the only one to begin.
-fn is_function(stage: &Stage, count: usize, budget: &Budget) -> Result<bool, Limit> {
-    Ok(match stage.kind() {
-        Kind::Mtt => true,
-        kind if !kind.is_macro() => one_stage::is_functional(stage, budget)?,
-        _ => count > 1 && as_function(stage, budget)?.is_some(),
-    })
+/// Whether each stage is known to be functional.
+fn each_is_functional(stages: &[Stage], budget: &Budget) -> Result<bool, Limit> {
+    for stage in stages {
+        let is_functional = match stage.kind() {
+            Kind::Mtt => true,
+            kind if !kind.is_macro() => one_stage::is_functional(stage, budget)?,
+            // For the only stage, these rounds are the exact procedure.
+            _ => stages.len() > 1 && as_function(stage, budget)?.is_some(),
+        };
+        if !is_functional {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn by_fusion(stages: &Instantiated<'_>, budget: &Budget) -> Result<Verdict<TwoOutputs>, Unknown> {

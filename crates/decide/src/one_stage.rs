@@ -10,7 +10,7 @@
 use treeshape_rules::stage::Stage;
 use treeshape_rules::{Kind, Transducer};
 use treeshape_tree::raw::Set;
-use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree, Verdict};
 use treeshape_typed::{Labels, explore};
 
 use crate::agreement;
@@ -48,7 +48,7 @@ pub(crate) fn functionality(
     budget: &Budget,
 ) -> Result<Verdict<TwoOutputs>, Limit> {
     let stage = only(stages)?;
-    if has_no_choice(stage) {
+    if budget.takes(Shortcut::NoChoice) && has_no_choice(stage) {
         log_choice("functionality", "the left sides", "no two rules compete");
         return Ok(Verdict::Holds);
     }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use treeshape_mtt::choices::as_simpler_kind;
 use treeshape_rules::stage::Stage;
 use treeshape_top::languages::linear_range;
-use treeshape_tree::{Budget, Limit};
+use treeshape_tree::{Budget, Limit, Shortcut};
 
 /// How the outputs of some stages are analysed.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +71,9 @@ pub fn needs_rounds(stages: &[Stage]) -> bool {
 /// matters most for the total mtt of a normal form, whose unused rules fit no shape.
 pub fn narrowed<'a>(stages: &'a [Stage], budget: &Budget) -> Result<Cow<'a, [Stage]>, Limit> {
     let mut stages = Cow::Borrowed(stages);
+    if !budget.takes(Shortcut::LinearRange) {
+        return Ok(stages);
+    }
     for at in 1..stages.len() {
         if stages[at].has_parameters() && !stages[at].is_restricted() && stages[at - 1].is_linear()
         {

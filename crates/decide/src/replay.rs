@@ -10,7 +10,7 @@ use treeshape_rules::stage::Stage;
 use treeshape_rules::{Kind, Transducer};
 use treeshape_top::Top;
 use treeshape_top::evaluate::{derivation, output_with_shape, singleton};
-use treeshape_tree::{Budget, Limit, Tree};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree};
 
 use crate::instantiated::Instantiated;
 use crate::languages::preimage;
@@ -194,23 +194,44 @@ pub fn relates(
     output: &Tree,
     budget: &Budget,
 ) -> Result<bool, Limit> {
-    /// So many trees before the last stage are tried, before the right ones are sought.
-    const TRIED: usize = 32;
     let Some((last, before)) = stages.split_last() else { return Ok(input == output) };
-    let mut candidates = evaluate::outputs(before, input, budget);
-    for read in candidates.by_ref().take(TRIED) {
-        if writes(last, &read?, output, budget)? {
-            return Ok(true);
-        }
-    }
-    if candidates.next().is_none() {
-        return Ok(false);
+    // Plain mtts write one tree at most, so there is nothing to choose from.
+    let among_the_first = || relates_by_first_trees(before, last, input, output, budget);
+    let found = match before.iter().all(|stage| stage.kind() == Kind::Mtt) {
+        true => among_the_first()?,
+        false => budget.shortcut(Shortcut::FirstOutputs, among_the_first)?,
+    };
+    if let Some(found) = found {
+        return Ok(found);
     }
     let wanted = preimage(std::slice::from_ref(last), Some(&singleton(output)), budget)?;
     let wanted = wanted.over(before[before.len() - 1].output());
     let filter = Top::identity(wanted.alphabet()).restricted_to(&wanted, budget)?;
     let read = first_output(&[before, filter.stages()].concat(), input, budget)?;
     read.map_or(Ok(false), |read| writes(last, &read, output, budget))
+}
+
+/// Likewise, if the first few trees before the last stage show it.
+fn relates_by_first_trees(
+    before: &[Stage],
+    last: &Stage,
+    input: &Tree,
+    output: &Tree,
+    budget: &Budget,
+) -> Result<Option<bool>, Limit> {
+    /// So many trees are tried, before the right ones are sought.
+    const TRIED: usize = 32;
+    let mut candidates = evaluate::outputs(before, input, budget);
+    for read in candidates.by_ref().take(TRIED) {
+        if writes(last, &read?, output, budget)? {
+            return Ok(Some(true));
+        }
+    }
+    match candidates.next() {
+        None => Ok(Some(false)),
+        Some(Err(bug @ Limit::Internal(_))) => Err(bug),
+        Some(_) => Ok(None),
+    }
 }
 
 /// The first of some trees that exactly one of two pipelines writes on an input, by replay on both.
@@ -244,7 +265,8 @@ pub fn difference_on(
                 Some(difference) => return Ok(Some(difference)),
                 None => continue,
             },
-            Err(limit) => failure = Some(limit),
+            Err(limit @ (Limit::Size { .. } | Limit::Memory(_))) => failure = Some(limit),
+            Err(limit) => return Err(limit),
         }
     }
     failure.map_or(Ok(None), Err)

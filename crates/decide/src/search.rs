@@ -12,7 +12,7 @@ use treeshape_mtt::choices::size_bound;
 use treeshape_mtt::evaluate::{output_size, outputs};
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree, Verdict};
 
 use crate::inputs::{FEW_RULES, inputs, size};
 use crate::instantiated::Instantiated;
@@ -70,7 +70,11 @@ impl Ways {
                 }
                 let mut outputs = outputs(slice::from_ref(stage), &way[at], budget);
                 let mut written: Vec<Tree> = outputs.by_ref().take(share).try_collect()?;
-                cut |= outputs.next().is_some();
+                cut |= match outputs.next() {
+                    Some(Err(bug @ Limit::Internal(_))) => return Err(bug),
+                    // An output that is too large to build is still one more.
+                    more => more.is_some(),
+                };
                 // The last output goes on with the way itself, so a long pipeline copies nothing.
                 let Some(last) = written.pop() else { continue };
                 found.ways.extend(written.into_iter().map(|output| [&way[..], &[output]].concat()));
@@ -115,10 +119,12 @@ fn try_inputs<W>(
     budget: &Budget,
     mut test: impl FnMut(&Tree) -> Result<Option<W>, Limit>,
 ) -> Result<Option<W>, Limit> {
-    let each: Vec<_> =
-        sides.iter().map(|stages| inputs(&stages[0], effort, budget)).try_collect()?;
-    let all = each.iter().kmerge_by(|one, other| one.size() < other.size()).unique();
-    let found = all.into_iter().find_map(|input| test(input).transpose()).transpose()?;
+    let found = budget.shortcut(Shortcut::Search, || {
+        let each: Vec<_> =
+            sides.iter().map(|stages| inputs(&stages[0], effort, budget)).try_collect()?;
+        let all = each.iter().kmerge_by(|one, other| one.size() < other.size()).unique();
+        all.into_iter().find_map(|input| test(input).transpose()).transpose()
+    })?;
     Ok(found.inspect(|_| log_choice(question, "a search", "a small input is a witness")))
 }
 
@@ -218,24 +224,45 @@ pub fn search_difference(
 pub fn with_search<W>(
     search: impl Fn(Effort) -> Result<Option<W>, Limit>,
     decide: impl FnOnce() -> Result<Verdict<W>, Unknown>,
+    budget: &Budget,
 ) -> Result<Verdict<W>, Unknown> {
     if let Some(witness) = search(Effort::FirstLook)? {
         return Ok(Verdict::Fails(witness));
     }
-    let answer = decide();
-    let reason = match answer {
-        Err(Unknown::Undecided(reason)) => reason,
-        // Unlike time, memory is free again.
-        Err(Unknown::Limit(Limit::Memory(_) | Limit::Size { .. })) => {
-            return search(Effort::AfterLimit)
-                .ok()
-                .flatten()
-                .map(Verdict::Fails)
-                .map_or(answer, Ok);
+    match decide() {
+        Err(Unknown::Undecided(reason)) if budget.takes(Shortcut::Search) => {
+            let reason = format!("{reason}; a search of small inputs found no witness");
+            search(Effort::LastResort)?.map(Verdict::Fails).ok_or(Unknown::Undecided(reason))
         }
-        answer => return answer,
-    };
-    let fruitless =
-        || Unknown::Undecided(format!("{reason}; a search of small inputs found no witness"));
-    search(Effort::LastResort)?.map(Verdict::Fails).ok_or_else(fruitless)
+        // Unlike time, memory is free again.
+        Err(Unknown::Limit(first @ (Limit::Memory(_) | Limit::Size { .. }))) => {
+            match search(Effort::AfterLimit) {
+                Ok(Some(witness)) => Ok(Verdict::Fails(witness)),
+                // The limit that stopped the procedure is the one to raise.
+                Ok(None) | Err(Limit::Time(_) | Limit::Memory(_) | Limit::Size { .. }) => {
+                    Err(first.into())
+                }
+                Err(other) => Err(other.into()),
+            }
+        }
+        answer => answer,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bug_in_the_search_after_a_limit_is_reported() {
+        let after_limit = |error: Limit| {
+            let search = |effort| match effort {
+                Effort::AfterLimit => Err(error.clone()),
+                _ => Ok(None::<()>),
+            };
+            with_search(search, || Err(Limit::Memory(1).into()), &Budget::default())
+        };
+        assert_eq!(after_limit(Limit::internal("broken")), Err(Limit::internal("broken").into()));
+        assert_eq!(after_limit(Limit::Memory(2)), Err(Limit::Memory(1).into()));
+    }
 }

@@ -8,7 +8,7 @@
 
 use treeshape_mtt::choices::RoundReport;
 use treeshape_top::evaluate::singleton;
-use treeshape_tree::{Budget, Limit, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Verdict};
 
 use crate::counterexample::Counterexample;
 use crate::form_shape::counterexample;
@@ -37,11 +37,16 @@ pub(crate) fn shape_preservation(stages: &Instantiated<'_>, budget: &Budget) -> 
         Procedure::StateSets(stage) => {
             let decide = || Ok(one_stage::shape_preservation(stages, budget)?);
             let is_small = stage.states().len() <= FEW_STATES && !stage.has_epsilon_rules();
-            if is_small { decide() } else { with_search(search, decide) }
+            if is_small { decide() } else { with_search(search, decide, budget) }
         }
-        Procedure::Fusion => with_search(search, || {
-            stage_by_stage(stages, budget)?.map_or_else(|| by_fusion(stages, budget), Ok)
-        }),
+        Procedure::Fusion => {
+            let by_parts = || stage_by_stage(stages, budget);
+            let decide = || match budget.shortcut(Shortcut::StageByStage, by_parts)? {
+                Some(verdict) => Ok(verdict),
+                None => by_fusion(stages, budget),
+            };
+            with_search(search, decide, budget)
+        }
     }
 }
 

@@ -7,13 +7,21 @@ use std::borrow::Cow;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Rule, Stage, State};
 use treeshape_tree::raw::{Few, Forest, MOST_CHILDREN, Node, Set, to_u32};
-use treeshape_tree::{Alphabet, Budget, Limit};
+use treeshape_tree::{Alphabet, Budget, Limit, Shortcut};
 
 use crate::determinism::{Twins, overlap};
 
 /// The kind as which a stage is cheapest to read. An `io-mtt` or `oi-mtt` without parameters is a
 /// `top`. One without choices is a plain `mtt`, unless it is an `io-mtt` that may drop an argument.
 pub fn plainest_kind(stage: &Stage, budget: &Budget) -> Result<Kind, Limit> {
+    match budget.takes(Shortcut::SimplerKind) {
+        true => kind_by_rules(stage, budget),
+        false => Ok(stage.kind()),
+    }
+}
+
+/// Likewise, whether or not shortcuts are taken.
+pub(crate) fn kind_by_rules(stage: &Stage, budget: &Budget) -> Result<Kind, Limit> {
     let kind = stage.kind();
     if !kind.is_macro_with_choices() {
         return Ok(kind);

@@ -13,7 +13,7 @@ use treeshape_rules::Transducer;
 use treeshape_rules::stage::Stage;
 use treeshape_top::Relabeling;
 use treeshape_tree::raw::{Interner, Map};
-use treeshape_tree::{Budget, Limit};
+use treeshape_tree::{Budget, Limit, Shortcut};
 
 use crate::equivalence::equivalence;
 use crate::guess::{Effort, guess_relabeling};
@@ -31,7 +31,8 @@ pub(crate) enum Shortened<'a> {
 }
 
 pub(crate) fn shorten<'a>(stages: &'a [Stage], budget: &Budget) -> Result<Shortened<'a>, Limit> {
-    if stages.len() == 1 || !stages.iter().any(Stage::has_parameters) {
+    let is_worth_it = stages.len() > 1 && stages.iter().any(Stage::has_parameters);
+    if !is_worth_it || !budget.takes(Shortcut::Guess) {
         return Ok(Shortened::Stages(stages.into()));
     }
     let _span = tracing::info_span!("shortening the pipeline").entered();
@@ -111,13 +112,10 @@ fn one_for_all(run: &[Stage], budget: &Budget) -> Result<Option<Replacement>, Li
         return Ok(Some(Replacement::Guess(Box::new(relabeling))));
     }
     for member in [1, 0].into_iter().filter(|_| run.len() == 2) {
-        match equivalence(run, &run[member], budget) {
-            Ok(verdict) if verdict.holds() => {
-                log_choice("the normal form", "one of two stages", "it does the work of both");
-                return Ok(Some(Replacement::Member(member)));
-            }
-            Err(Unknown::Limit(limit)) => return Err(limit),
-            _ => {}
+        let verdict = Unknown::unless_undecided(equivalence(run, &run[member], budget))?;
+        if verdict.is_some_and(|verdict| verdict.holds()) {
+            log_choice("the normal form", "one of two stages", "it does the work of both");
+            return Ok(Some(Replacement::Member(member)));
         }
     }
     Ok(None)

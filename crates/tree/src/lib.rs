@@ -14,6 +14,8 @@ mod verdict;
 mod wildcard;
 
 pub use alphabet::{Alphabet, Symbol};
+#[doc(hidden)]
+pub use budget::shortcut::Shortcut;
 pub use budget::{Budget, Pause, Progress};
 pub use diagnostic::{Diagnostic, ParseError};
 pub use limit::{Count, Limit};

@@ -17,7 +17,7 @@ mod question;
 mod tests;
 mod upward;
 
-use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree, Verdict};
 
 use self::downward::{Downward, Outcome};
 use self::question::Question;
@@ -42,7 +42,9 @@ impl Question<'_> {
     fn answer(&self, mut allowance: u64, budget: &Budget) -> Result<Verdict<Tree>, Limit> {
         let mut upward = Upward::new(self, Subsets::new(self.larger));
         // Each simulation is set up at its first turn, and ends when it finds that it proves nothing.
-        let (mut all_pairs, mut on_demand, mut over) = (None, None, [false; 2]);
+        let mut all_pairs = None;
+        let mut on_demand = None;
+        let mut over = [!budget.takes(Shortcut::Simulation); 2];
         let pairs = self.smaller.states().len() as u64 * self.larger.states().len() as u64;
         loop {
             if let Some(verdict) = upward.run(allowance, budget)? {

@@ -47,9 +47,13 @@ impl Fused<'_> {
         self.choosing.iter().all(|it| is_last(it) || it.round().is_none_or(Round::is_complete))
     }
 
-    /// Whether a round has shown that no choice is left.
+    /// Whether no stage makes choices, or a round has shown that none is left.
     pub(crate) fn has_one_run(&self) -> bool {
-        self.choosing.len() == 1 && self.round().is_some_and(Round::has_no_choice)
+        match &self.choosing[..] {
+            [] => true,
+            [only] => only.round().is_some_and(Round::has_no_choice),
+            _ => false,
+        }
     }
 
     /// Whether some stage makes choices.

@@ -8,7 +8,7 @@
 use treeshape_automata::Automaton;
 use treeshape_mtt::plain::plainest_kind;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit, Tree};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree};
 
 use super::allowance::Allowance;
 use super::language::Language;
@@ -159,7 +159,8 @@ fn explore(language: &mut Language<'_>, need: Need, turn: &Allowance<'_>) -> Res
 fn is_domain_of_form(stage: &Stage, wanted: &Language<'_>, budget: &Budget) -> Result<bool, Limit> {
     let (output, known) = (stage.output(), wanted.alphabet());
     let is_known = |it| known.classify(output.name(it), output.rank(it)).is_some();
-    Ok(wanted.roots().contains(&ANY)
+    Ok(budget.takes(Shortcut::DomainOfForm)
+        && wanted.roots().contains(&ANY)
         && output.symbols().all(is_known)
         && !plainest_kind(stage, budget)?.is_macro_with_choices())
 }

@@ -17,7 +17,7 @@ use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
 use treeshape_top::evaluate::singleton;
 use treeshape_top::languages::within;
-use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree, Verdict};
 
 use self::rejected::rejected;
 use crate::instantiated::Instantiated;
@@ -59,7 +59,8 @@ fn violation(
     allowed: &Automaton,
     budget: &Budget,
 ) -> Result<Option<Vec<Tree>>, Unknown> {
-    let linear = stages.iter().take_while(|stage| stage.is_linear()).count();
+    let passes_range = |stage: &&Stage| budget.takes(Shortcut::LinearRange) && stage.is_linear();
+    let linear = stages.iter().take_while(passes_range).count();
     if linear == stages.len() {
         log_choice("type checking", "inclusion of the range", "every stage is linear");
         let output = range(stages, budget)?.is_subset_of(allowed, budget)?.witness();
@@ -122,16 +123,20 @@ fn output_within(
         return first_output(slice::from_ref(stage), input, budget);
     }
     let wanted = wanted.automaton(budget)?.over(stage.output()).trim(budget)?;
-    let (mut subsets, is_macro) = (Subsets::new(&wanted), stage.kind().is_macro());
-    for output in outputs(slice::from_ref(stage), input, budget).take(if is_macro {
-        TRIED_OF_MTT
-    } else {
-        TRIED
-    }) {
-        let output = output?;
-        if subsets.accepts_tree(&output, budget)? {
-            return Ok(Some(output));
+    let is_macro = stage.kind().is_macro();
+    let among_the_first = || {
+        let mut subsets = Subsets::new(&wanted);
+        let tried = if is_macro { TRIED_OF_MTT } else { TRIED };
+        for output in outputs(slice::from_ref(stage), input, budget).take(tried) {
+            let output = output?;
+            if subsets.accepts_tree(&output, budget)? {
+                return Ok(Some(output));
+            }
         }
+        Ok::<_, Limit>(None)
+    };
+    if let Some(output) = budget.shortcut(Shortcut::FirstOutputs, among_the_first)? {
+        return Ok(Some(output));
     }
     let steered = match is_macro {
         true => output_in(stage, input, &wanted, budget)?,

@@ -7,15 +7,20 @@
 use itertools::Itertools;
 use treeshape_automata::{Automaton, State};
 use treeshape_tree::raw::{Few, ListInterner};
-use treeshape_tree::{Alphabet, Budget, Limit, Symbol};
+use treeshape_tree::{Alphabet, Budget, Limit, Shortcut, Symbol};
 
 use crate::languages::{ANY, Allowance, Children, Language, Source, TopDown, reduced};
 use crate::procedure::log_choice;
 
 /// The trees over the automaton's alphabet that it does not accept.
 pub(super) fn rejected(allowed: &Automaton, budget: &Budget) -> Result<Language<'static>, Limit> {
-    let Some(paths) = deterministic(allowed, budget)? else {
-        log_choice("type checking", "complementing", "the range is not top-down deterministic");
+    let Some(paths) = budget.shortcut(Shortcut::RejectedPath, || deterministic(allowed, budget))?
+    else {
+        log_choice(
+            "type checking",
+            "complementing",
+            "the range is not known to be top-down deterministic",
+        );
         return Language::of(&reduced(&allowed.complement(budget)?, budget)?, budget);
     };
     log_choice("type checking", "following one path", "the range is top-down deterministic");

@@ -2,7 +2,7 @@
 
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit};
+use treeshape_tree::{Budget, Limit, Shortcut};
 use treeshape_typed::enumerate;
 
 use crate::form::lazy::with_undefined;
@@ -13,6 +13,10 @@ use crate::plain::{has_choices, plainest_kind};
 /// Unlike [`plainest`](crate::plain::plainest), this also takes an `io-mtt` without choices that drops
 /// arguments. Where one may lack a value, the `mtt` accepts only inputs on which every call has a rule.
 pub fn as_simpler_kind(stage: &Stage, budget: &Budget) -> Result<Option<Stage>, Limit> {
+    budget.shortcut(Shortcut::SimplerKind, || simpler(stage, budget))
+}
+
+fn simpler(stage: &Stage, budget: &Budget) -> Result<Option<Stage>, Limit> {
     let kind = plainest_kind(stage, budget)?;
     if kind != stage.kind() {
         return Ok(Some(stage.clone().with_kind(kind)));

@@ -9,7 +9,7 @@ use treeshape_rules::stage::Stage;
 use treeshape_rules::{Kind, Transducer};
 use treeshape_top::evaluate::FormOutputs;
 use treeshape_tree::raw::Set;
-use treeshape_tree::{Budget, Limit, Tree};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree};
 
 use super::choices::Listing;
 use super::machine::{has_all_rules, output};
@@ -40,7 +40,7 @@ impl<'a> Source<'a> {
     fn new(stage: &'a Stage, tree: Tree, budget: &Budget) -> Result<Self, Limit> {
         Ok(match plainest_kind(stage, budget)? {
             Kind::Mtt => Self::One(output(stage, &tree, budget).transpose()),
-            Kind::IoMtt if !has_choices(stage, budget)? => {
+            Kind::IoMtt if budget.takes(Shortcut::NoChoice) && !has_choices(stage, budget)? => {
                 match has_all_rules(stage, &tree, budget)? {
                     true => Self::One(output(stage, &tree, budget).transpose()),
                     false => Self::One(None),

@@ -7,7 +7,7 @@ use treeshape_tree::{Alphabet, Budget, Limit};
 use super::error::PipelineError;
 use crate::determinism::{Overlap, Twins, overlap};
 use crate::form::{Form, States};
-use crate::plain::{Decomposition, plainest};
+use crate::plain::{Decomposition, kind_by_rules};
 
 /// The stage with this number, checked to be deterministic if it is an mtt.
 pub(crate) fn deterministic(
@@ -76,11 +76,11 @@ pub(super) fn join(
 /// The symbols that a stage can write. A rule that no run uses does not count. With choices and
 /// parameters, a symbol counts even if the argument that holds it is always dropped.
 fn written(stage: &Stage, budget: &Budget) -> Result<Alphabet, Limit> {
-    let stage = plainest(stage, budget)?;
-    if !stage.kind().is_macro_with_choices() {
-        return Ok(Form::new(&stage, budget)?.written());
+    // Which files are accepted must not depend on the shortcuts.
+    if !kind_by_rules(stage, budget)?.is_macro_with_choices() {
+        return Ok(Form::new(stage, budget)?.written());
     }
-    let Some(halves) = Decomposition::new(&stage, budget)? else {
+    let Some(halves) = Decomposition::new(stage, budget)? else {
         return Ok(stage.mentioned_output());
     };
     let used = Form::new(&halves.runs, budget)?.written();

@@ -22,7 +22,7 @@ use treeshape_rules::Transducer;
 use treeshape_rules::stage::Stage;
 use treeshape_top::Relabeling;
 use treeshape_top::relabel::relabel;
-use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree, Verdict};
 
 use super::same_rules::same_rules;
 use crate::balance::balanced;
@@ -49,13 +49,14 @@ pub fn equivalence(
 ) -> Result<Verdict<Difference>, Unknown> {
     let _span = tracing::info_span!("equivalence").entered();
     let [left, right] = Instantiated::pair([left.stages(), right.stages()]);
-    if same_rules([&left, &right], budget)? {
+    if budget.takes(Shortcut::SameRules) && same_rules([&left, &right], budget)? {
         log("the rules", "they differ only in order and names");
         return Ok(Verdict::Holds);
     }
     let narrowed = [left.narrowed(budget)?, right.narrowed(budget)?];
     let sides = [&narrowed[0].simplified(budget)?, &narrowed[1].simplified(budget)?];
-    with_search(|effort| search_difference(sides, effort, budget), || by_procedures(sides, budget))
+    let search = |effort| search_difference(sides, effort, budget);
+    with_search(search, || by_procedures(sides, budget), budget)
 }
 
 /// Equivalence by the exact procedures alone.

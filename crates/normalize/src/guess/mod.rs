@@ -18,7 +18,7 @@ use treeshape_rules::Transducer;
 use treeshape_rules::stage::Stage;
 use treeshape_top::Relabeling;
 use treeshape_top::relabel::{Description, Merging};
-use treeshape_tree::{Budget, Limit, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Verdict};
 use treeshape_typed::Type;
 
 use self::inputs::Inputs;
@@ -59,14 +59,14 @@ pub(crate) fn guess_relabeling(
     budget: &Budget,
 ) -> Result<Option<Relabeling>, Limit> {
     let _span = tracing::info_span!("guessing a relabeling", stages = stages.len()).entered();
-    match learn(stages, effort, budget) {
+    budget.shortcut(Shortcut::Guess, || match learn(stages, effort, budget) {
         Ok(relabeling) => {
             log_choice("the normal form", "a guess from samples", "it is proved equivalent");
             Ok(Some(relabeling))
         }
         Err(Stop::GaveUp) => Ok(None),
         Err(Stop::Limit(limit)) => Err(limit),
-    }
+    })
 }
 
 fn learn(stages: &[Stage], effort: Effort, budget: &Budget) -> Result<Relabeling, Stop> {
@@ -80,11 +80,10 @@ fn learn(stages: &[Stage], effort: Effort, budget: &Budget) -> Result<Relabeling
         if guess.stages()[0].rules().len() > most_rules {
             break;
         }
-        let input = match equivalence(stages, &guess, budget) {
-            Ok(Verdict::Holds) => return Ok(guess),
-            Ok(Verdict::Fails(difference)) => table.oracle.add_input(&difference.input)?,
-            Err(Unknown::Limit(limit)) => return Err(limit.into()),
-            Err(_) => break,
+        let input = match Unknown::unless_undecided(equivalence(stages, &guess, budget))? {
+            Some(Verdict::Holds) => return Ok(guess),
+            Some(Verdict::Fails(difference)) => table.oracle.add_input(&difference.input)?,
+            None => break,
         };
         while table.correct(&table.guess().numbered(Merging::Bisimilar, budget)?, input)? {}
         if proofs == 0 && stages.len() > 1 {

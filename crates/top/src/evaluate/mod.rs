@@ -22,7 +22,7 @@ use std::iter::FusedIterator;
 use treeshape_rules::Transducer;
 use treeshape_rules::input::Input;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit, Tree};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree};
 
 use self::direct::Direct;
 use self::grammar::Grammar;
@@ -68,7 +68,9 @@ impl Outputs<'_> {
                 let Some(input) = Input::new(stage, &tree, budget)? else {
                     return Ok(None);
                 };
-                if let Direct::Decided(output) = direct::run(&input, budget)? {
+                if budget.takes(Shortcut::NoChoice)
+                    && let Direct::Decided(output) = direct::run(&input, budget)?
+                {
                     return Ok(output);
                 }
                 Box::new(Streams::new(

@@ -5,6 +5,7 @@
 
 mod clock;
 mod meter;
+pub(crate) mod shortcut;
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -13,6 +14,7 @@ use std::time::Duration;
 
 use self::clock::Clock;
 use self::meter::Meter;
+use self::shortcut::{Shortcut, Shortcuts};
 use crate::limit::Limit;
 
 const CALLS_PER_LOOK: u32 = 256;
@@ -58,7 +60,7 @@ pub struct Budget {
     time: Option<Duration>,
     memory: u64,
     counts_host: bool,
-    takes_shortcuts: bool,
+    shortcuts: Shortcuts,
     interrupt: Option<fn() -> bool>,
     shared: Arc<Shared>,
 }
@@ -80,7 +82,7 @@ impl Default for Budget {
             time: None,
             memory: DEFAULT_MEMORY,
             counts_host: false,
-            takes_shortcuts: true,
+            shortcuts: Shortcuts::ALL,
             interrupt: None,
             shared: Arc::default(),
         }
@@ -140,12 +142,35 @@ impl Budget {
     /// ```
     #[must_use]
     pub fn without_shortcuts(self) -> Self {
-        Self { takes_shortcuts: false, ..self }
+        Self { shortcuts: Shortcuts::NONE, ..self }
     }
 
     /// Whether a question may be answered by a [shortcut](Self::without_shortcuts).
     pub fn takes_shortcuts(&self) -> bool {
-        self.takes_shortcuts
+        self.shortcuts != Shortcuts::NONE
+    }
+
+    /// Switches one shortcut off, so that a test reaches those behind it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without(self, shortcut: Shortcut) -> Self {
+        Self { shortcuts: self.shortcuts.without(shortcut), ..self }
+    }
+
+    /// Whether this shortcut may be taken.
+    #[doc(hidden)]
+    pub fn takes(&self, shortcut: Shortcut) -> bool {
+        self.shortcuts.has(shortcut)
+    }
+
+    /// What a shortcut finds, or nothing if it is switched off.
+    #[doc(hidden)]
+    pub fn shortcut<T, E>(
+        &self,
+        shortcut: Shortcut,
+        attempt: impl FnOnce() -> Result<Option<T>, E>,
+    ) -> Result<Option<T>, E> {
+        if self.takes(shortcut) { attempt() } else { Ok(None) }
     }
 
     /// The bytes of memory allowed.
