@@ -29,8 +29,12 @@ pub(crate) enum Given {
     Output(Tree),
     /// An output with this shape.
     Shape(Tree),
-    /// What this run writes. For a top-down stage, which ran fused with others, only the shape counts.
-    Run(Box<ChosenRun>),
+    /// What a run on the tree `read` writes. For a top-down stage, which ran fused with others, only
+    /// the shape counts.
+    Run {
+        read: Tree,
+        run: Box<ChosenRun>,
+    },
 }
 
 impl Given {
@@ -47,11 +51,11 @@ impl Given {
                 derivation(stage, input, output, budget)?.map(|_| output.clone())
             }
             Self::Shape(shape) => output_with_shape(stage, input, shape, budget)?,
-            Self::Run(run) => match evaluate::output(&run.stage, &run.input, budget)? {
+            Self::Run { read, run } => match evaluate::output(&run.stage, &run.input, budget)? {
                 Some(shape) if !stage.kind().is_macro() => {
                     output_with_shape(stage, input, &shape, budget)?
                 }
-                output => output,
+                output => output.filter(|_| read == input),
             },
         })
     }
@@ -59,7 +63,10 @@ impl Given {
     /// A deterministic mtt and the tree on which it writes that output, if the stage is an mtt.
     fn as_mtt<'a>(&'a self, stage: &'a Stage, input: &'a Tree) -> Option<(&'a Stage, &'a Tree)> {
         match self {
-            Self::Run(run) if stage.kind().is_macro() => Some((&run.stage, &run.input)),
+            // If the run reads another tree than the stage got, `output` reports that.
+            Self::Run { read, run } if stage.kind().is_macro() => {
+                (read == input).then_some((&run.stage, &run.input))
+            }
             _ => (stage.kind() == Kind::Mtt).then_some((stage, input)),
         }
     }

@@ -3,8 +3,9 @@
 use treeshape_automata::Automaton;
 use treeshape_mtt::choices::Round;
 use treeshape_mtt::form::Form;
-use treeshape_rules::stage::{Rule, Stage};
-use treeshape_tree::raw::Forest;
+use treeshape_rules::Kind;
+use treeshape_rules::stage::{Label, Rule, Stage};
+use treeshape_tree::raw::{Few, Forest, to_u32};
 use treeshape_tree::{Alphabet, Budget, Limit, Symbol, Tree};
 use treeshape_typed::product::synchronize;
 use treeshape_typed::{Op, Run, Step, Typed};
@@ -17,6 +18,8 @@ enum Holder {
     Form(Box<Form>),
     /// The marks of a round, which count as its steps here.
     Round(Box<Round>),
+    /// The steps of a form that relabels, and guesses the marks of a round for what it writes.
+    Marking(Box<Form>, Box<Round>),
 }
 
 /// All choices made so far.
@@ -52,21 +55,43 @@ impl Choices {
             let typed = after_relabeling(relabeling.typed(), form.typed(), budget)?;
             form = form.with(typed);
         }
-        let typed = form.typed();
-        let mut steps = Alphabet::default();
-        typed
-            .steps()
-            .for_each(|step| _ = steps.add(&step.index().to_string(), typed.children(step).len()));
-        let reads = typed.steps().map(|step| typed.symbol(step)).collect();
-        let (input, reads) = Self::through(before, typed.input(), reads);
-        Ok(Choices { stage, holder: Holder::Form(Box::new(form)), steps, input, reads })
+        Ok(Self::held_by(Holder::Form(Box::new(form)), stage, before))
     }
 
-    /// The choices of a round.
-    pub(super) fn of_round(stage: usize, round: Round, before: Option<&Choices>) -> Choices {
-        let (input, reads) = Self::through(before, round.input(), round.reads().to_vec());
-        let steps = round.marks().clone();
-        Choices { stage, holder: Holder::Round(Box::new(round)), steps, input, reads }
+    /// The choices of a round, which reads what a relabeling writes, if there is one.
+    pub(super) fn of_round(
+        stage: usize,
+        relabeling: Option<&Form>,
+        round: Round,
+        before: Option<&Choices>,
+        budget: &Budget,
+    ) -> Result<Choices, Limit> {
+        let Some(relabeling) = relabeling else {
+            return Ok(Self::held_by(Holder::Round(Box::new(round)), stage, before));
+        };
+        let guess = Form::new(&any_marks(&round), budget)?;
+        let typed = after_relabeling(relabeling.typed(), guess.typed(), budget)?;
+        let holder = Holder::Marking(Box::new(guess.with(typed)), Box::new(round));
+        Ok(Self::held_by(holder, stage, before))
+    }
+
+    fn held_by(holder: Holder, stage: usize, before: Option<&Choices>) -> Choices {
+        let mut steps = Alphabet::default();
+        let (input, reads) = match &holder {
+            Holder::Form(form) | Holder::Marking(form, _) => {
+                let typed = form.typed();
+                for step in typed.steps() {
+                    steps.add(&step.index().to_string(), typed.children(step).len());
+                }
+                let reads = typed.steps().map(|step| typed.symbol(step)).collect();
+                Self::through(before, typed.input(), reads)
+            }
+            Holder::Round(round) => {
+                steps = round.marks().clone();
+                Self::through(before, round.input(), round.reads().to_vec())
+            }
+        };
+        Choices { stage, holder, steps, input, reads }
     }
 
     /// The pipeline's input alphabet, and what is read of it where these symbols of `alphabet` are.
@@ -83,18 +108,20 @@ impl Choices {
     pub(super) fn round(&self) -> Option<&Round> {
         match &self.holder {
             Holder::Form(_) => None,
-            Holder::Round(round) => Some(round),
+            Holder::Round(round) | Holder::Marking(_, round) => Some(round),
         }
     }
 
-    /// The deterministic form that reads these steps and writes its output.
-    pub(super) fn annotated(&self, budget: &Budget) -> Result<Form, Limit> {
-        match &self.holder {
-            Holder::Form(form) => {
-                form.with_input(self.steps.clone(), |step| Symbol::new(step.index()), budget)
-            }
-            Holder::Round(round) => round.form(budget),
-        }
+    /// Deterministic forms that, one after the other, read these steps and write the output.
+    pub(super) fn annotated(&self, budget: &Budget) -> Result<Vec<Form>, Limit> {
+        let reading_steps = |form: &Form| {
+            form.with_input(self.steps.clone(), |step| Symbol::new(step.index()), budget)
+        };
+        Ok(match &self.holder {
+            Holder::Form(form) => vec![reading_steps(form)?],
+            Holder::Round(round) => vec![round.form(budget)?],
+            Holder::Marking(form, round) => vec![reading_steps(form)?, round.form(budget)?],
+        })
     }
 
     /// The step that each symbol of an alphabet of steps stands for.
@@ -134,22 +161,46 @@ impl Choices {
         erased: bool,
         budget: &Budget,
     ) -> Result<(Tree, Given), Limit> {
-        let typed = match &self.holder {
-            Holder::Form(form) => form.typed(),
+        Ok(match &self.holder {
+            Holder::Form(form) => {
+                let (input, output) = self.translation(form.typed(), annotated);
+                (input, if erased { Given::Shape(output) } else { Given::Output(output) })
+            }
             Holder::Round(round) => {
                 let (input, run) = round.replay(annotated, budget)?;
-                return Ok((input, Given::Run(Box::new(run))));
+                (input.clone(), Given::Run { read: input, run: Box::new(run) })
             }
-        };
-        let (steps, mut forest) = (self.steps_of(annotated.alphabet()), Forest::default());
+            Holder::Marking(form, round) => {
+                let (input, marked) = self.translation(form.typed(), annotated);
+                let (read, run) = round.replay(&marked, budget)?;
+                (input, Given::Run { read, run: Box::new(run) })
+            }
+        })
+    }
+
+    /// What a form reads and writes in the run that a tree of its steps is.
+    fn translation(&self, typed: &Typed, annotated: &Tree) -> (Tree, Tree) {
+        let steps = self.steps_of(annotated.alphabet());
+        let mut forest = Forest::default();
         let root = annotated.bottom_up(|symbol, below| forest.add(steps[symbol.index()], below));
         let run = Run::new(forest, root);
-        let output = typed.outputs_of(&run).swap_remove(0);
-        Ok((
-            typed.input_of(&run),
-            if erased { Given::Shape(output) } else { Given::Output(output) },
-        ))
+        (typed.input_of(&run), typed.outputs_of(&run).swap_remove(0))
     }
+}
+
+/// The `top` stage that gives each node any mark of a round that reads its symbol.
+fn any_marks(round: &Round) -> Stage {
+    let mut stage = Stage::new(Kind::Top, round.input().clone(), round.marks().clone());
+    let state = stage.fresh_state("mark", 0);
+    stage.set_roots([state]);
+    for (mark, &read) in round.marks().symbols().zip(round.reads()) {
+        let children = 0..to_u32(round.marks().rank(mark));
+        let calls: Few<_> =
+            children.map(|child| stage.terms_mut().leaf(Label::Call { state, child })).collect();
+        let side = stage.terms_mut().add(Label::Symbol(mark), &calls);
+        stage.add_rule(Rule { state, symbol: Some(read), side, line: 0 }, vec![None; calls.len()]);
+    }
+    stage
 }
 
 /// The form that runs `second` on the labels that a relabeling writes.

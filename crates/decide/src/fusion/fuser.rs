@@ -6,7 +6,7 @@
 //! become one form, [`Choices`], whose steps then serve as input symbols, so that the choices are
 //! part of the input and everything after is deterministic again.
 //!
-//! An mtt with choices joins as the first stage, one round at a time. So does a top-down last stage
+//! An mtt with choices joins in the same places, one round at a time. So does a top-down last stage
 //! that cannot join otherwise, after it has become an `oi-mtt` with all that comes before it.
 
 use std::borrow::Cow;
@@ -155,11 +155,10 @@ impl<'a, 'b> Fuser<'a, 'b> {
             first_cut = first_cut.or(cut.then_some(at));
             let before = chain(std::mem::take(&mut forms), budget)?;
             let choices = match stage.kind().is_macro() {
-                true if at > 0 => return Err(too_late(at)),
-                true => self.next_round(at, None, || Ok(Some(own.clone())))?,
+                true => self.choices_of_mtt(at, before, own, choosing.last())?,
                 false => self.choices(at, before, stage, choosing.last())?,
             };
-            forms.push(choices.annotated(budget)?);
+            forms.extend(choices.annotated(budget)?);
             choosing.push(choices);
         }
         let form = chain(forms, budget)?.expect("a pipeline has a stage");
@@ -211,7 +210,29 @@ impl<'a, 'b> Fuser<'a, 'b> {
             return Ok(choices);
         }
         let before = before.filter(|_| self.is_last(at)).ok_or_else(|| too_free(at))?;
-        self.next_round(at, earlier, || then_top_down(before, &stage, budget))
+        let round = self.next_round(at, || then_top_down(before, &stage, budget))?;
+        Ok(Choices::of_round(at, None, round, earlier, budget)?)
+    }
+
+    /// Likewise for an mtt with choices.
+    fn choices_of_mtt(
+        &mut self,
+        at: usize,
+        before: Option<Bounded>,
+        stage: &Stage,
+        earlier: Option<&Choices>,
+    ) -> Result<Choices, Unknown> {
+        let budget = self.budget;
+        let mut stage = Cow::Borrowed(stage);
+        let relabeling = match before {
+            None => None,
+            Some(Ok(before)) if self.wanted != Wanted::None => Some(
+                restrict_to_relabeling(&mut stage, &before, budget)?.ok_or_else(|| too_late(at))?,
+            ),
+            Some(_) => return Err(too_late(at)),
+        };
+        let round = self.next_round(at, || Ok(Some(stage.into_owned())))?;
+        Ok(Choices::of_round(at, relabeling.as_ref(), round, earlier, budget)?)
     }
 
     /// Those choices, if they can be tied to input nodes.
@@ -224,23 +245,22 @@ impl<'a, 'b> Fuser<'a, 'b> {
     ) -> Result<Option<Choices>, Limit> {
         let (budget, mut relabeling) = (self.budget, None);
         if let Some(before) = before {
-            let Some(before) = as_relabeling(before, budget)? else { return Ok(None) };
-            stage.to_mut().restrict(&linear_range(&before, budget)?, budget)?;
-            relabeling = Some(before);
+            relabeling = restrict_to_relabeling(&mut stage, before, budget)?;
+            if relabeling.is_none() {
+                return Ok(None);
+            }
         }
         let one_choice_will_do = self.is_last(at) && self.goal != Goal::Translation;
         let Some(form) = tied_choices(&stage, one_choice_will_do, budget)? else { return Ok(None) };
-        let relabeling = relabeling.map(|stage| Form::new(&stage, budget)).transpose()?;
         Choices::new(at, relabeling.as_ref(), form, earlier, budget).map(Some)
     }
 
-    /// The choices of the next round that is wanted, for the mtt with choices that `stage` gives.
+    /// The next round that is wanted, for the mtt with choices that `stage` gives.
     fn next_round(
         &mut self,
         at: usize,
-        earlier: Option<&Choices>,
         stage: impl FnOnce() -> Result<Option<Stage>, Limit>,
-    ) -> Result<Choices, Unknown> {
+    ) -> Result<Round, Unknown> {
         let aim = match self.goal {
             Goal::Shapes if self.is_last(at) => Aim::Shapes,
             Goal::Agreement | Goal::Function if self.is_last(at) => Aim::Paths,
@@ -272,7 +292,7 @@ impl<'a, 'b> Fuser<'a, 'b> {
                 _ => is_last && self.goal == Goal::Function,
             };
             if will_do {
-                return Ok(Choices::of_round(at, round, earlier));
+                return Ok(round);
             }
         }
     }
@@ -283,13 +303,19 @@ fn chain(forms: Vec<Form>, budget: &Budget) -> Result<Option<Bounded>, Limit> {
     forms.next().map(|first| first.then(forms.as_slice(), budget)).transpose()
 }
 
-/// The relabeling that a deterministic form is, if it has no parameters and keeps shapes.
-fn as_relabeling(form: &Form, budget: &Budget) -> Result<Option<Stage>, Limit> {
+/// The relabeling that a deterministic form is, if it has no parameters and keeps shapes. The `next`
+/// stage is then restricted to its outputs.
+fn restrict_to_relabeling(
+    next: &mut Cow<'_, Stage>,
+    form: &Form,
+    budget: &Budget,
+) -> Result<Option<Form>, Limit> {
     if form.has_parameters() || agreement::shape_counterexample(form.typed(), budget)?.is_some() {
         return Ok(None);
     }
-    let stage = form.to_stage(Kind::Top, States::Merged, budget)?;
-    relabel(&stage, budget).map(Some)
+    let relabeling = relabel(&form.to_stage(Kind::Top, States::Merged, budget)?, budget)?;
+    next.to_mut().restrict(&linear_range(&relabeling, budget)?, budget)?;
+    Form::new(&relabeling, budget).map(Some)
 }
 
 /// A form of a stage in which each run of the automaton is one way to choose.
@@ -319,8 +345,8 @@ fn too_free(at: usize) -> Unknown {
 
 fn too_late(at: usize) -> Unknown {
     Unknown::Undecided(format!(
-        "the choices of stage {} need rounds, and those are only for the first stage, or for a \
-         top-down last stage if no other needs them",
+        "the choices of stage {} need rounds, and those are for one stage only: an mtt after stages \
+         that amount to a relabeling, or a top-down last stage",
         at + 1
     ))
 }
