@@ -95,10 +95,11 @@ impl Automaton {
         let mut rest = &rules[..];
         for symbol in self.alphabet().symbols() {
             budget.check()?;
-            let own = rest.split_off(..rest.partition_point(|rule| rule.symbol == symbol));
+            let own;
+            (own, rest) = rest.split_at(rest.partition_point(|rule| rule.symbol == symbol));
             let mut children = vec![any; self.alphabet().rank(symbol)];
             result.add_transition(symbol, &children, any);
-            match own.unwrap_or_default() {
+            match own {
                 [] => result.add_transition(symbol, &children, sink),
                 own => result.leave_trie(own, &mut children, [sink, any], budget)?,
             }

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use treeshape_automata::Automaton;
 use treeshape_formats::{Document, Object, ReadError, Readable, Reader, is_binary};
 use treeshape_mtt::{Pipeline, PipelineError, Transducer};
-use treeshape_tree::{Alphabet, Diagnostic, Tree};
+use treeshape_tree::{Alphabet, Diagnostic, Limit, Tree};
 use treeshape_xml::Kind;
 
 use crate::answer::Failure;
@@ -196,9 +196,8 @@ impl Job<'_> {
     fn decode(&self, bytes: Vec<u8>, name: &str) -> Result<String, Failure> {
         match treeshape_formats::decode(&bytes, self.options.encoding.as_deref()) {
             // The bytes are the text, and need not be held twice.
-            Ok(Cow::Borrowed(text)) if text.len() == bytes.len() => {
-                Ok(String::from_utf8(bytes).unwrap_or_default())
-            }
+            Ok(Cow::Borrowed(text)) if text.len() == bytes.len() => String::from_utf8(bytes)
+                .map_err(|_| Limit::internal("a decoded text is not UTF-8").into()),
             Ok(text) => Ok(text.into_owned()),
             Err(error) => {
                 let place = error.position().map(|(line, column)| format!(":{line}:{column}"));

@@ -62,7 +62,7 @@ pub(crate) fn dotted(path: &[usize]) -> String {
 /// The node at a path, as `f/2`.
 fn node(tree: &Tree, path: &[usize]) -> String {
     let symbol = |node: Tree| format!("{}/{}", spelled(node.name()), node.children().len());
-    tree.subtree(path).map(symbol).unwrap_or_default()
+    symbol(tree.subtree(path).expect("a witness has the node at its path"))
 }
 
 /// Adds the rules on these lines, as their file has them. Of many, the last are nearest the fault.

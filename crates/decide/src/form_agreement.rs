@@ -27,9 +27,12 @@ pub(crate) fn disagreement(
     if let Some(answer) = without_parameters(&forms)? {
         return Ok(answer);
     }
-    let [left, right] = forms
-        .map(|form| form.map_or_else(|family| Ok(Err(family)), |form| form.finite_copying(budget)));
-    let forms = [left?, right?];
+    let finite_copying = |form: Bounded| match form {
+        Ok(form) => form.finite_copying(budget),
+        family => Ok(family),
+    };
+    let [left, right] = forms;
+    let forms = [finite_copying(left)?, finite_copying(right)?];
     if let Some(answer) = without_parameters(&forms)? {
         return Ok(answer);
     }

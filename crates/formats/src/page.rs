@@ -29,7 +29,7 @@ impl<'a> Page<'a> {
 
     /// The text and its warnings, if `writing` went well, or else the cause.
     pub(crate) fn finish(self, writing: fmt::Result) -> Result<(String, Vec<String>), WriteError> {
-        let failed = || WriteError::Unsupported("formatting failed".to_owned());
+        let failed = || Limit::internal("writing stopped without a cause").into();
         writing
             .map(|()| (self.text, self.warnings))
             .map_err(|_| self.stopped.unwrap_or_else(failed))

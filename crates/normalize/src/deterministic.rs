@@ -131,7 +131,7 @@ impl<'a> Subsets<'a> {
         let origin = |set: usize| Some(self.origins[set.checked_sub(1)?]);
         let way = std::iter::successors(origin(set), |above| origin(above.0)).collect_vec();
         let mut runs = RunBuilder::new(typed, &typed.samples(budget)?);
-        let [left, right] = steps.map(|mut step| {
+        let mut complete = |mut step| {
             let mut run = runs.step(step, &[]);
             for &(set, symbol, child) in &way {
                 let ty = typed.parent(step);
@@ -143,8 +143,9 @@ impl<'a> Subsets<'a> {
             }
             let run = runs.finish(run);
             Ok::<_, Limit>((typed.input_of(&run), typed.outputs_of(&run).swap_remove(0)))
-        });
-        let (left, right) = (left?, right?);
+        };
+        let left = complete(steps[0])?;
+        let right = complete(steps[1])?;
         let path = way.iter().rev().map(|&(.., child)| child + 1).collect();
         Ok(Obstacle::Labels { inputs: [left.0, right.0], outputs: [left.1, right.1], path })
     }

@@ -49,7 +49,7 @@ impl Stage {
             let side =
                 kept.terms.import(&self.terms, rule.side, &mut copies, |label| match label {
                     Label::Call { state, child } => {
-                        Label::Call { state: new(state).unwrap_or(state), child }
+                        Label::Call { state: new(state).expect("all calls of the rule end"), child }
                     }
                     _ => label,
                 });

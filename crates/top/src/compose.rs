@@ -186,7 +186,8 @@ impl<'a> Product<'a> {
                 None => inputs,
             });
         }
-        let all = all.unwrap_or_default().merge_bisimilar(budget)?;
+        let all = all.ok_or_else(|| Limit::internal("a new guard asks for nothing"))?;
+        let all = all.merge_bisimilar(budget)?;
         Ok(to_u32(self.result.add_guard(&all, budget)?.index()))
     }
 }

@@ -74,7 +74,11 @@ impl Factors<'_> {
                 add(&mut rules, found);
                 Ok(())
             });
-            if let Err(Halt::Limit(limit)) = done { Err(limit) } else { Ok((piece, rules)) }
+            match done {
+                Ok(()) => Ok((piece, rules)),
+                Err(Halt::Limit(limit)) => Err(limit),
+                Err(Halt::Tired) => Err(Limit::internal("work without an allowance was cut off")),
+            }
         };
         let mut name = String::new();
         in_order(count.div_ceil(size), write, |written| {

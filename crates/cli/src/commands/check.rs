@@ -56,7 +56,7 @@ impl Arguments {
                 Verdict::Holds => {
                     caveats::yes(job, &loaded, "every output has the shape of its input", |all| {
                         all.shape_preservation(&job.budget)
-                    })
+                    })?
                 }
                 Verdict::Fails(found) => {
                     let answer = witness::shape(&found, &loaded);

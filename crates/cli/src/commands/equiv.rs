@@ -38,10 +38,15 @@ impl Arguments {
                 Verdict::Holds => {
                     let yes = Answer::yes(format!("it realizes the same translation as {other}"));
                     let sides = [left.pipeline, right.pipeline];
-                    match sides.iter().find_map(|side| caveats::open_gap(job, side)) {
+                    let gap_of = |side| caveats::open_gap(job, side).transpose();
+                    match sides.iter().find_map(gap_of).transpose()? {
                         Some(gap) => {
                             let [left, right] = sides.map(Pipeline::over_all_symbols);
-                            caveats::unless_small(yes, gap, equivalence(&left, &right, &job.budget))
+                            caveats::unless_small(
+                                yes,
+                                gap,
+                                equivalence(&left, &right, &job.budget),
+                            )?
                         }
                         None => yes,
                     }

@@ -31,7 +31,7 @@ impl Arguments {
                 Verdict::Holds => {
                     caveats::yes(job, &loaded, "every input has at most one output", |all| {
                         all.functionality(&job.budget)
-                    })
+                    })?
                 }
                 Verdict::Fails(TwoOutputs { input, outputs, .. }) => {
                     let terms = outputs.map(|output| output.to_string());

@@ -60,7 +60,7 @@ impl Subject {
     ) -> Status {
         session.make(&self.file, |job| {
             let pipeline = job.transducer(&self.file, &self.context)?.pipeline;
-            caveats::note_gap(job, &pipeline, lists_inputs);
+            caveats::note_gap(job, &pipeline, lists_inputs)?;
             job.print_automaton(&self.destination, &language(job, &pipeline)?)
         })
     }

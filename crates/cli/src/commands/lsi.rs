@@ -35,7 +35,7 @@ impl Arguments {
                     &loaded,
                     "the size of the output is linear in that of the input",
                     |all| all.linear_size_increase(&job.budget),
-                ),
+                )?,
                 Verdict::Fails(growth) => unbounded(&growth),
             })
         })

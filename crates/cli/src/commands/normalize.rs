@@ -59,7 +59,7 @@ impl Arguments {
                 ));
             }
             let loaded = job.transducer(&self.file, &self.context)?;
-            caveats::note_gap(job, &loaded.pipeline, false);
+            caveats::note_gap(job, &loaded.pipeline, false)?;
             let (source, budget, to) = (&loaded.pipeline, &job.budget, &self.destination);
             let has_mtt = source.views().iter().any(|stage| stage.kind().is_macro());
             let default =

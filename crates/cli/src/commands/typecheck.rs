@@ -52,7 +52,7 @@ impl Arguments {
                 Verdict::Holds => {
                     caveats::yes(job, &loaded, &format!("{name} accepts every output"), |all| {
                         all.typecheck(&range, &job.budget)
-                    })
+                    })?
                 }
                 Verdict::Fails(TypeWitness { input, output, between, .. }) => {
                     let answer = Answer::no(format!("{name} rejects this output"));

@@ -60,8 +60,8 @@ struct Given<F> {
 }
 
 impl<F: FnMut(u32, Symbol) -> Vec<Children>> Source for Given<F> {
-    fn symbols(&self, _: u32) -> Vec<Symbol> {
-        self.symbols.clone()
+    fn symbols(&self, _: u32) -> Result<Vec<Symbol>, Limit> {
+        Ok(self.symbols.clone())
     }
 
     fn transitions(

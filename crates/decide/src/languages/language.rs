@@ -22,7 +22,7 @@ pub(crate) type Children = Few<u32>;
 /// about [`ANY`].
 pub(crate) trait Source {
     /// The symbols for which a state may have a transition.
-    fn symbols(&self, state: u32) -> Vec<Symbol>;
+    fn symbols(&self, state: u32) -> Result<Vec<Symbol>, Limit>;
 
     /// The transitions below a state and a symbol.
     fn transitions(
@@ -39,8 +39,8 @@ pub(crate) trait Source {
 }
 
 impl Source for TopDown {
-    fn symbols(&self, state: u32) -> Vec<Symbol> {
-        self.moves(state).iter().map(|it| it.0).dedup().collect()
+    fn symbols(&self, state: u32) -> Result<Vec<Symbol>, Limit> {
+        Ok(self.moves(state).iter().map(|it| it.0).dedup().collect())
     }
 
     fn transitions(
@@ -150,7 +150,7 @@ impl<'a> Language<'a> {
             }
             allowance.budget.report("listing the preimage", self.met.len(), self.size());
             let mut below = Vec::new();
-            for symbol in self.source.symbols(state) {
+            for symbol in self.source.symbols(state)? {
                 allowance.budget.check()?;
                 let numbers = self.transitions(state, symbol, allowance)?;
                 below.extend(numbers.flat_map(|number| &self.children[number]));

@@ -185,7 +185,10 @@ impl<'a> Tables<'a> {
             (Connective::True, _) | (Connective::Or, [HOLDS, _] | [_, HOLDS]) => HOLDS,
             (Connective::Or, &[one, other]) => self.values.either(one, other),
             (Connective::If, &[HOLDS, value]) => value,
-            _ => NO_OUTPUT,
+            (Connective::False, _) | (Connective::If, [_, _]) => NO_OUTPUT,
+            (Connective::Or | Connective::If, _) => {
+                return Err(Limit::internal("a connective lacks its two children"));
+            }
         })
     }
 }

@@ -143,10 +143,10 @@ fn explore(language: &mut Language<'_>, need: Need, turn: &Allowance<'_>) -> Res
         Need::OnDemand => language.explore(MOST_BETWEEN, turn),
         Need::OneTree => loop {
             let is_whole = language.explore(LEAST_EXPLORED.max(2 * language.size()), turn);
-            if is_whole == Ok(true) {
+            // A turn that has just ended may have found a tree too.
+            if !matches!(is_whole, Ok(false) | Err(Limit::Size { .. })) {
                 return is_whole;
             }
-            // A turn that has just ended may have found a tree too.
             if language.automaton(turn.budget)?.smallest_tree(turn.budget)?.is_some() {
                 return Ok(false);
             }

@@ -36,8 +36,8 @@ struct Stuck {
 }
 
 impl Source for Stuck {
-    fn symbols(&self, _: u32) -> Vec<Symbol> {
-        self.alphabet.symbols().collect()
+    fn symbols(&self, _: u32) -> Result<Vec<Symbol>, Limit> {
+        Ok(self.alphabet.symbols().collect())
     }
 
     fn transitions(

@@ -153,7 +153,7 @@ fn stage(stage: &Stage, page: &mut Page<'_>) -> fmt::Result {
         });
         let node = match rule.symbol {
             Some(symbol) => applied(&inputs[symbol.index()], children),
-            None => children.next().unwrap_or_default(),
+            None => children.next().expect("an epsilon rule has one variable"),
         };
         if bottom_up {
             write!(page, "{node} &\\to {state}(")?;

@@ -1,7 +1,7 @@
 //! Choosing the reader for a text, by its look and by what the caller wants.
 
 use treeshape_tree::raw::{Lexer, Stop, is_blank};
-use treeshape_tree::{Alphabet, Budget, Diagnostic, ParseError, Tree};
+use treeshape_tree::{Alphabet, Budget, Diagnostic, Limit, ParseError, Tree};
 
 use super::object::Wanted;
 use crate::content::Content;
@@ -52,6 +52,7 @@ fn read_as(text: &str, look: Look, wanted: Wanted, budget: &Budget) -> Read<Cont
     let or_else = |first: Read<Content>, other: &dyn Fn() -> Read<Content>| match first {
         Err(ReadError::Parse(error)) => match other() {
             Ok((Content::Trees(trees), _)) if trees.is_empty() => Err(error.into()),
+            Err(limit @ ReadError::Limit(_)) => Err(limit),
             other => other.map_err(|_| error.into()),
         },
         first => first,
@@ -65,7 +66,7 @@ fn read_as(text: &str, look: Look, wanted: Wanted, budget: &Budget) -> Read<Cont
             .map(|(automaton, warnings)| (Content::Automaton(automaton), warnings)),
         (Look::Automaton, Wanted::Trees) => or_else(trees(), &automaton),
         // Keywords that stand alone define nothing, and each is a tree.
-        (Look::Automaton, Wanted::Any) if are_terms(text, budget) => trees(),
+        (Look::Automaton, Wanted::Any) if are_terms(text, budget)? => trees(),
         (Look::Automaton, _) => automaton(),
         (Look::Transducer, Wanted::Automaton) => or_else(automaton(), &transducer),
         (Look::Transducer, Wanted::Trees) => or_else(trees(), &transducer),
@@ -87,8 +88,21 @@ fn read_as(text: &str, look: Look, wanted: Wanted, budget: &Budget) -> Read<Cont
     }
 }
 
-fn are_terms(text: &str, budget: &Budget) -> bool {
-    treeshape_tree::raw::read_trees(text, budget).all(|read| read.is_ok())
+fn are_terms(text: &str, budget: &Budget) -> Result<bool, Limit> {
+    match treeshape_tree::raw::read_trees(text, budget).find_map(Result::err) {
+        None => Ok(true),
+        Some(Stop::Mistake(_)) => Ok(false),
+        Some(Stop::Limit(limit)) => Err(limit),
+    }
+}
+
+/// What was read, unless the text is not in that syntax. A limit says nothing about the text.
+fn if_sound<T>(read: Result<T, ReadError>) -> Result<Option<T>, Limit> {
+    match read {
+        Ok(content) => Ok(Some(content)),
+        Err(ReadError::Limit(limit)) => Err(limit),
+        Err(_) => Ok(None),
+    }
 }
 
 /// Bare words are trees too, but hardly meant as such where something else belongs.
@@ -120,7 +134,7 @@ pub(super) fn read_inputs(text: &str, alphabet: &Alphabet, budget: &Budget) -> R
         && (text.contains('"') || !text.is_ascii() && text.contains(is_unusual_blank))
         && !tiburon::may_be_terms(text)
         && count(terms, false) > 0
-        && let Ok((trees, warnings)) = tiburon::read_trees(text, budget)
+        && let Some((trees, warnings)) = if_sound(tiburon::read_trees(text, budget))?
         && trees.len() == terms.len()
         && trees.iter().zip(terms).all(|(tree, term)| tree.size() >= term.size())
         && count(&trees, true) > count(terms, true)

@@ -263,7 +263,10 @@ impl<'a> Reader<'a> {
         for (picks, needs) in self.picks(lists, need)? {
             self.budget.check()?;
             let mut picks = picks.into_iter();
-            let pick = |list: &Ways| if list.len() == 1 { 0 } else { picks.next().unwrap_or(0) };
+            let pick = |list: &Ways| match list.len() {
+                1 => 0,
+                _ => picks.next().expect("each list of several ways has a pick"),
+            };
             let picked: Few<&Way> =
                 lists.iter().zip(lists.iter().map(pick)).map(|(l, at)| &l[at]).collect();
             let [term, source] = match kept {

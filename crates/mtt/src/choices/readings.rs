@@ -223,7 +223,9 @@ impl Readings {
         let template = templates.import(parts, way.term, &mut Map::default(), |part| match part {
             Part::Symbol(symbol) => Op::Symbol(symbol),
             Part::Param(at, place) => Op::Param(numbers.parameter(at, place)),
-            Part::Call { child, .. } => Op::Call { child, slot: numbers.call(part).unwrap_or(0) },
+            Part::Call { child, .. } => {
+                Op::Call { child, slot: numbers.call(part).expect("the term has the call") }
+            }
             Part::Nothing => Op::Param(0),
         });
         let calls = numbers.calls.values().iter().filter_map(|part| match *part {

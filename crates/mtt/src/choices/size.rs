@@ -36,8 +36,8 @@ fn of_call(
                 Label::Param(at) => sum[1 + at as usize] = 1,
                 Label::Symbol(_) => sum[0] = 1,
                 Label::Call { state, child } => {
-                    callee = ask.one((state, input.child(place, child)));
-                    sum[0] = callee.as_ref().map_or(0, |callee| callee[0]);
+                    let known = ask.one((state, input.child(place, child)));
+                    sum[0] = callee.insert(known.expect("it was asked for"))[0];
                 }
             }
             for (at, part) in below.iter().enumerate() {

@@ -221,7 +221,7 @@ impl<'a> Composer<'a> {
     ) -> Translations {
         self.second.terms().fold(side, &mut Map::default(), |label, parts: &[Translations]| {
             if let Label::Call { state, child } = label {
-                let terms = ask.one((below[child as usize], state)).unwrap_or(Ok(Few::new()))?;
+                let terms = ask.one((below[child as usize], state)).expect("it was translated")?;
                 let stay = at_leaf || terms.is_empty();
                 return Ok(if stay { terms } else { Few::from_elem(self.any_of(&terms), 1) });
             }

@@ -26,9 +26,9 @@ impl Form {
     pub fn has_runs_of(self, other: Form, budget: &Budget) -> Result<bool, Limit> {
         let _span = tracing::info_span!("comparing runs").entered();
         let mut labels = RunLabels::default();
-        let [ours, theirs] = [self, other]
-            .map(|form| Ok::<_, Limit>(labels.runs(&in_call_order(&form.typed, budget)?)));
-        Ok(ours?.equivalent_to(&theirs?, budget)?.holds())
+        let ours = labels.runs(&in_call_order(&self.typed, budget)?);
+        let theirs = labels.runs(&in_call_order(&other.typed, budget)?);
+        Ok(ours.equivalent_to(&theirs, budget)?.holds())
     }
 }
 

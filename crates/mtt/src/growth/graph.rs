@@ -121,7 +121,8 @@ impl Graph {
 
     /// The frames of a shortest path between two vertices, of which the first reaches the second.
     pub(crate) fn path(&self, from: u32, to: u32) -> Vec<Frame> {
-        self.search(from, |vertex| (vertex == to).then_some(())).unwrap_or_default().0
+        let found = self.search(from, |vertex| (vertex == to).then_some(()));
+        found.expect("the one vertex reaches the other").0
     }
 
     /// The frames of a shortest cycle that begins with an edge that lies on one.

@@ -101,19 +101,27 @@ impl Mover<'_> {
     /// The right-hand side of a new state.
     fn write(&mut self, new: &mut NamedTerms<Applied>, step: Step, (slot, held): Applied) -> Node {
         let typed = self.moved.typed;
-        let (mut held, mut kept) = (self.lists[held as usize].iter(), 0..);
+        let mut held = self.lists[held as usize].iter();
+        let mut kept = 0;
         let mut arguments = Few::new();
         for &is_moved in self.moved.of(typed.parent(step), slot) {
-            arguments.push(match is_moved.then(|| held.next()).flatten() {
-                None => self.terms.leaf(Op::Param(kept.next().unwrap_or_default())),
-                // The node is being read, so its pending calls become their right-hand sides.
-                Some(&value) => {
-                    self.terms.rewrite(value, &mut Map::default(), |terms, op, below| match op {
-                        Op::Call { slot, .. } => apply(terms, typed, step, slot, below),
-                        _ => terms.add(op, below),
-                    })
-                }
-            });
+            arguments.push(
+                match is_moved.then(|| held.next().expect("a moved argument is held")) {
+                    None => {
+                        kept += 1;
+                        self.terms.leaf(Op::Param(kept - 1))
+                    }
+                    // The node is being read, so its pending calls become their right-hand sides.
+                    Some(&value) => self.terms.rewrite(
+                        value,
+                        &mut Map::default(),
+                        |terms, op, below| match op {
+                            Op::Call { slot, .. } => apply(terms, typed, step, slot, below),
+                            _ => terms.add(op, below),
+                        },
+                    ),
+                },
+            );
         }
         let side = apply(&mut self.terms, typed, step, slot, &arguments);
         self.move_into_callees(new, step, side)

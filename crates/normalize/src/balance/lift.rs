@@ -156,7 +156,7 @@ impl Cutter<'_> {
     /// Numbers the holes of a context, and returns the skeleton that calls it.
     fn close(&mut self, (draft, holes): Open, contexts: &mut Contexts) -> Result<Node, Limit> {
         let (is_hole, mut numbers) = (|op| matches!(op, Op::Param(_)), 0..);
-        let number = |_| Op::Param(numbers.next().unwrap_or_default());
+        let number = |_| Op::Param(numbers.next().expect("the range has no end"));
         let side = map_occurrences(
             &contexts.drafts,
             draft,

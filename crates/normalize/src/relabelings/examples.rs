@@ -120,7 +120,8 @@ fn smallest<'a>(
         let candidates = ready.map(|&step| {
             Example::above(names(step), typed.children(step).iter().map(|it| &examples[it.index()]))
         });
-        examples[ty.index()] = candidates.min().unwrap_or_default();
+        examples[ty.index()] =
+            candidates.min().ok_or_else(|| Limit::internal("a type has lost its sample"))?;
     }
     Ok(examples)
 }

@@ -93,7 +93,7 @@ impl<'a> Conjunctions<'a> {
         while let Some(set) = self.undefined.pop() {
             let members = Few::from_slice(&self.sets[set as usize]);
             let moves = members.iter().map(|member| &self.moves[member.index()]);
-            let fewest = moves.min_by_key(|moves| moves.len()).unwrap_or_default();
+            let fewest = moves.min_by_key(|moves| moves.len()).expect("a product has members");
             let mut symbols: Vec<Symbol> = fewest.iter().map(|step| step.0).collect();
             symbols.dedup();
             for symbol in symbols {

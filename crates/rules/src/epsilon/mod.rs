@@ -228,7 +228,7 @@ impl<'a> Inliner<'a> {
             drop(below);
             expanded.push(choices);
         }
-        Ok(expanded.pop().unwrap_or_default())
+        expanded.pop().ok_or_else(|| Limit::internal("a right-hand side has no node"))
     }
 
     /// Whether a rule of a state on a cycle is new, and its family still takes rules.

@@ -257,7 +257,8 @@ impl Printer<'_, '_> {
         if stage.kind == Kind::BottomUp {
             rule.symbol.into_iter().for_each(|symbol| self.input(symbol));
             self.children(rank, |printer, child| {
-                printer.state(State::new(guards[child].unwrap_or_default() as usize));
+                let state = guards[child].expect("a bottom-up rule asks each child for a state");
+                printer.state(State::new(state as usize));
                 printer.children(1, |printer, _| printer.variable('x', child, rank))
             })?;
             self.text.push_str(" -> ");

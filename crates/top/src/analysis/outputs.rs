@@ -167,7 +167,7 @@ fn follow(
         found.push(tuple.collect::<Result<Few<_>, _>>()?);
         Ok(())
     })?;
-    let mut own = tuples[group].take().unwrap_or_default();
+    let mut own = tuples[group].take().expect("it was there above");
     let before = own.len();
     found.iter().for_each(|tuple| _ = own.intern(tuple));
     let grown = own.len() > before;

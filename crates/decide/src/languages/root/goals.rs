@@ -46,7 +46,7 @@ struct Goals<'a> {
 type Site = (Symbol, u32);
 
 impl Source for Goals<'_> {
-    fn symbols(&self, state: u32) -> Vec<Symbol> {
+    fn symbols(&self, state: u32) -> Result<Vec<Symbol>, Limit> {
         let (index, goals) = (self.outcomes.stage.index(), &self.sets[state as usize]);
         let guards = goals.iter().filter_map(|goal| match *goal {
             Goal::Guard(guard) => Some(self.guards.moves(guard)),
@@ -55,12 +55,16 @@ impl Source for Goals<'_> {
         let in_domain = self.outcomes.domain.moves(domain_of(goals));
         let moves = guards.min_by_key(|it| it.len()).filter(|it| it.len() < in_domain.len());
         let moves = moves.unwrap_or(in_domain);
-        let called = calls(goals).filter_map(|fact| self.outcomes.call_of(fact).ok());
-        let consuming = called.filter(|call| index.epsilon_rules(call.state).next().is_none());
-        match consuming.map(|call| index.of_state(call.state)).find(|it| it.len() < moves.len()) {
-            Some(rules) => rules.iter().filter_map(|rule| rule.0).dedup().collect(),
-            None => moves.iter().map(|it| it.0).dedup().collect(),
-        }
+        let called: Few<_> = calls(goals).map(|fact| self.outcomes.call_of(fact)).try_collect()?;
+        let consuming =
+            called.iter().filter(|call| index.epsilon_rules(call.state).next().is_none());
+        Ok(
+            match consuming.map(|call| index.of_state(call.state)).find(|it| it.len() < moves.len())
+            {
+                Some(rules) => rules.iter().filter_map(|rule| rule.0).dedup().collect(),
+                None => moves.iter().map(|it| it.0).dedup().collect(),
+            },
+        )
     }
 
     fn transitions(

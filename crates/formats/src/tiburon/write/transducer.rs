@@ -189,7 +189,8 @@ impl Writer<'_> {
         let (offset, mut variables) = (parts.len(), 0..);
         while let Some(&(guard, depth)) = asked.get(parts.len() - offset) {
             page.or_stop(page.budget.check())?;
-            let mut variable = |label| Part::Variable(variables.next().unwrap_or_default(), label);
+            let mut variable =
+                |label| Part::Variable(variables.next().expect("the range has no end"), label);
             parts.push(match guard.map_or(Guard::Nothing, |state| self.guards[state]) {
                 Guard::Nothing => variable(None),
                 Guard::Label(symbol) => variable(Some(symbol)),
