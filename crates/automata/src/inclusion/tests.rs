@@ -7,9 +7,10 @@ fn inclusion_matches_the_subset_construction_whoever_goes_first() {
     for (one, other) in pairs(500) {
         let expected = naive::always([&one, &other], |[a, b]| !a || b);
         included += usize::from(expected && !naive::useful(&one).is_empty());
-        for head_start in [1, u64::MAX] {
-            let question = Question::new(&one, &other, &budget).unwrap();
-            let witness = question.answer(head_start, &budget).unwrap().witness();
+        let antichains_alone = &Budget::default().without_shortcuts();
+        for (head_start, way) in [(1, &budget), (u64::MAX, &budget), (1, antichains_alone)] {
+            let question = Question::new(&one, &other, way).unwrap();
+            let witness = question.answer(head_start, way).unwrap().witness();
             assert_eq!(witness.is_none(), expected, "{one}{other}");
             assert!(
                 witness.is_none_or(|t| naive::accepts(&one, &t) && !naive::accepts(&other, &t))

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use treeshape_formats::Reader;
-use treeshape_formats::{Automaton, Format, Object, Subject, decode, read, write};
+use treeshape_formats::{Automaton, Format, Object, Subject, WriteError, decode, read, write};
 use treeshape_tree::{Alphabet, Budget, Tree};
 
 use crate::{object, shown, tree};
@@ -32,7 +32,10 @@ fn trees(text: impl AsRef<[u8]>) -> Vec<Tree> {
 
 fn tiburon(subject: Subject<'_>) -> Result<String, String> {
     let written = write(subject, Format::Tiburon, &Budget::default());
-    written.map(|it| String::from_utf8(it.bytes).unwrap()).map_err(|error| error.to_string())
+    match written {
+        Err(WriteError::Unsupported(why)) => Err(why),
+        written => Ok(String::from_utf8(written.unwrap().bytes).unwrap()),
+    }
 }
 
 #[test]
@@ -54,10 +57,12 @@ fn printed_trees_read_back_whatever_their_names() {
 #[test]
 fn trees_and_grammars_for_tiburon_read_back_or_are_refused() {
     let (rng, budget, mut written) = (&mut Rng::with_seed(2), Budget::default(), 0);
+    let mut tree_lists = 0;
     for _ in 0..5000 {
         let all = Vec::from_iter((0..rng.usize(1..3)).map(|_| hostile_tree(rng, 1)));
         if let Ok(text) = tiburon(Subject::trees(&all)) {
             assert_eq!(trees(&text), all, "{text:?}");
+            tree_lists += 1;
         }
         let mut automaton = Automaton::default();
         let [low, high] = [(); 2].map(|()| automaton.add_state(&hostile_name(rng)));
@@ -70,7 +75,7 @@ fn trees_and_grammars_for_tiburon_read_back_or_are_refused() {
         assert!(again.equivalent_to(&automaton, &budget).unwrap().holds(), "{text:?}");
         written += 1;
     }
-    assert!(written > 500, "only {written} were written");
+    assert!(written.min(tree_lists) > 500, "only {written} and {tree_lists} were written");
 }
 
 #[test]

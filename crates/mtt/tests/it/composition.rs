@@ -7,6 +7,7 @@ use treeshape_top::{Kind, Transducer};
 use treeshape_tree::Budget;
 
 use crate::assert_same;
+use crate::support::variants::varied;
 use crate::support::{chains, is_small, naive, random, seeds};
 
 fn one_after_the_other(first: &Mtt, second: &Mtt) -> Pipeline {
@@ -15,6 +16,7 @@ fn one_after_the_other(first: &Mtt, second: &Mtt) -> Pipeline {
 
 #[test]
 fn a_top_down_stage_is_absorbed() {
+    let mut absorbed = 0;
     for seed in seeds(80) {
         let rng = &mut Rng::with_seed(seed);
         let [first, second]: [Mtt; 2] =
@@ -23,12 +25,15 @@ fn a_top_down_stage_is_absorbed() {
         if is_small(&stages, 40) {
             let both = first.then_top_down(&second, &Budget::default()).unwrap().unwrap();
             assert_same(&stages, &both, &stages.to_string());
+            absorbed += 1;
         }
     }
+    assert!(absorbed > 40, "{absorbed}");
 }
 
 #[test]
 fn an_mtt_splits_into_a_top_down_stage_and_an_evaluator() {
+    let mut measured = 0;
     for seed in seeds(80) {
         let mtt: Mtt = random::mtt(&mut Rng::with_seed(seed), 2, 2).parse().unwrap();
         if !is_small(&mtt, 60) {
@@ -42,9 +47,11 @@ fn an_mtt_splits_into_a_top_down_stage_and_an_evaluator() {
                 (naive::run(&top, &input), naive::run(&mtt, &input))
             {
                 assert!(expression.size() <= 6 * value.size(), "{mtt}");
+                measured += 1;
             }
         }
     }
+    assert!(measured > 800, "{measured}");
 }
 
 #[test]
@@ -94,6 +101,8 @@ fn a_fused_pipeline_equals_its_stages() {
         let stage =
             |_| if seed % 8 == 0 { chains::mtt(rng, false) } else { random::mtt(rng, 1, 1) };
         let text: String = (0..2 + u64::from(seed % 4 == 1)).map(stage).collect();
+        // With a wildcard, two stages that rewrite chains can fuse into a huge form.
+        let text = if seed % 8 == 0 { text } else { varied(&text, seed) };
         let pipeline: Pipeline = text.parse().unwrap();
         if !is_small(&pipeline, 40) {
             continue;

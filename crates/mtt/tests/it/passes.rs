@@ -11,6 +11,7 @@ use crate::assert_same;
 use crate::support::promises::{
     is_input_proper, is_linear, is_nondeleting, is_nonerasing, is_parameter_proper, is_single_use,
 };
+use crate::support::variants::varied;
 use crate::support::{fixture_text, is_small, random, seeds};
 
 /// Applies a pass to random mtts and checks each result. `before` is what the pass builds on, and
@@ -22,7 +23,7 @@ fn check_pass<M: Into<Option<Mtt>>>(
 ) {
     let (budget, mut results, mut changed) = (&Budget::default(), 0, 0);
     for seed in seeds(90) {
-        let text = random::any(seed);
+        let text = varied(&random::any(seed), seed);
         let mtt: Mtt = text.parse().unwrap();
         if !is_small(&mtt, 60) {
             continue;

@@ -7,6 +7,7 @@ use treeshape_top::Transducer;
 use treeshape_tree::{Budget, Limit, Tree};
 
 use crate::support::naive::{self, Term};
+use crate::support::variants::varied;
 use crate::support::{fixture, fixture_text, random, seeds};
 
 fn mtt(name: &str) -> Mtt {
@@ -20,8 +21,9 @@ fn word(letters: usize) -> Tree {
 #[test]
 fn outputs_sizes_and_origins_match_the_naive_evaluator() {
     let budget = &Budget::default();
+    let mut with_output = 0;
     for seed in seeds(150) {
-        let mtt: Mtt = random::mtt(&mut Rng::with_seed(seed), 3, 3).parse().unwrap();
+        let mtt: Mtt = varied(&random::mtt(&mut Rng::with_seed(seed), 3, 3), seed).parse().unwrap();
         for input in naive::inputs(mtt.stages()[0].input(), 40) {
             let (Ok(expected), tree) = (naive::run(&mtt, &input), input.tree()) else { continue };
             let size = expected.as_ref().map(Term::size);
@@ -39,8 +41,10 @@ fn outputs_sizes_and_origins_match_the_naive_evaluator() {
                 origins.map(|found| (Term::of(&found.output), found.nodes.len())),
                 expected.zip(size)
             );
+            with_output += usize::from(size.is_some());
         }
     }
+    assert!(with_output > 3000, "{with_output}");
 }
 
 #[test]

@@ -8,6 +8,8 @@ use treeshape_mtt::evaluate::{output_in, writes};
 use treeshape_mtt::{Automaton, IoMtt, Kind, Mtt, OiMtt, Pipeline, PipelineError, Transducer};
 use treeshape_tree::{Budget, Tree};
 
+use crate::support::variants::varied;
+use crate::support::ways::both_ways;
 use crate::support::{choices, naive, seeds};
 
 const KINDS: [&str; 2] = ["io-mtt", "oi-mtt"];
@@ -39,6 +41,15 @@ fn run(transducer: &Pipeline, input: &Tree, most: usize) -> HashSet<Tree> {
     outputs.into_iter().collect()
 }
 
+/// Asserts that a transducer has exactly these outputs, with and without the shortcuts.
+fn assert_outputs(transducer: &Pipeline, input: &Tree, expected: &HashSet<Tree>) {
+    for budget in both_ways() {
+        let outputs: Vec<Tree> = transducer.run(input, &budget).try_collect().unwrap();
+        assert_eq!(outputs.len(), expected.len(), "{transducer}on {input}");
+        assert_eq!(&HashSet::from_iter(outputs), expected, "{transducer}on {input}");
+    }
+}
+
 /// Small inputs, each with all its outputs by the naive evaluator.
 fn translation(transducer: &Pipeline) -> Vec<(Tree, HashSet<Tree>)> {
     let inputs = naive::inputs(transducer.stages()[0].input(), 14).into_iter().map(|it| it.tree());
@@ -51,15 +62,18 @@ fn outputs_and_membership_match_the_naive_evaluator() {
     let (budget, mut differences) = (&Budget::default(), 0);
     for seed in seeds(40) {
         let both = KINDS.map(|kind| choices::random(&mut Rng::with_seed(seed), kind));
-        let both: [Pipeline; 2] = both.map(|text| text.parse().unwrap());
+        let both: [Pipeline; 2] = both.map(|text| varied(&text, seed).parse().unwrap());
         for (transducer, other) in [(&both[0], &both[1]), (&both[1], &both[0])] {
             for (input, expected) in translation(transducer) {
-                assert_eq!(run(transducer, &input, usize::MAX), expected, "{transducer}on {input}");
+                assert_outputs(transducer, &input, &expected);
                 let near = other.run(&input, budget).take(6).map(Result::unwrap);
                 for tree in near.chain([input.clone()]) {
-                    let found = writes(&transducer.stages()[0], &input, &tree, budget).unwrap();
-                    assert_eq!(found, expected.contains(&tree), "{transducer}{input} to {tree}");
-                    differences += usize::from(!found && tree != input);
+                    let is_output = expected.contains(&tree);
+                    for budget in &both_ways() {
+                        let found = writes(&transducer.stages()[0], &input, &tree, budget);
+                        assert_eq!(found, Ok(is_output), "{transducer}{input} to {tree}");
+                    }
+                    differences += usize::from(!is_output && tree != input);
                 }
             }
         }
@@ -94,21 +108,20 @@ fn pipelines_match_the_naive_evaluator() {
     let relabel = "kind top\np(e) -> e\np(e) -> d\np(d) -> e\np(d) -> d\np(a(x)) -> a(p(x))\n\
         p(a(x)) -> p(x)\np(f(x1, x2)) -> f(p(x1), p(x2))\np(f(x1, x2)) -> f(p(x2), p(x1))\n";
     let leftmost = "kind top\np(e) -> e\np(d) -> d\np(a(x)) -> p(x)\np(f(x1, x2)) -> a(p(x1))\n";
+    let mut with_choice = 0;
     for (seed, kind) in seeds(8).cartesian_product(KINDS) {
         let rng = &mut Rng::with_seed(seed);
         let (one, other) =
             (choices::random(rng, kind), choices::random(rng, KINDS[seed as usize % 2]));
         for stages in [[&one, leftmost], [relabel, &one], [&one, &other]] {
-            let transducer: Pipeline = stages.concat().parse().unwrap();
+            let transducer: Pipeline = varied(&stages.concat(), seed).parse().unwrap();
             for (input, expected) in translation(&transducer) {
-                assert_eq!(
-                    run(&transducer, &input, usize::MAX),
-                    expected,
-                    "{transducer}on {input}"
-                );
+                assert_outputs(&transducer, &input, &expected);
+                with_choice += usize::from(expected.len() > 1);
             }
         }
     }
+    assert!(with_choice > 100, "{with_choice}");
 }
 
 #[test]

@@ -196,6 +196,9 @@ fn agrees_with_the_oracle(bottom_up: bool, epsilon_rules: usize) {
             assert_eq!(BTreeSet::from_iter(&all).len(), all.len(), "{input}\n{text}");
             assert!(small.is_subset(&expected), "{input}\n{text}");
             assert!(all.len() == MOST_LISTED || small == expected, "{input}\n{text}");
+            let again = outputs(&stage, &input, &Budget::default().without_shortcuts());
+            let again = again.take(MOST_LISTED).map(|output| output.unwrap().to_string());
+            assert_eq!(Vec::from_iter(again), all, "{input}\n{text}");
             several += usize::from(expected.len() > 1);
 
             let others = Vec::from_iter((0..6).map(|_| random_side(rng, 2, &[])));

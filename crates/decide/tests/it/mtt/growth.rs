@@ -1,6 +1,7 @@
 //! Linear size increase.
 
 use treeshape_decide::Decide;
+use treeshape_decide::instantiated::Instantiated;
 use treeshape_mtt::evaluate::output_size;
 use treeshape_mtt::form::Form;
 use treeshape_mtt::{Mtt, Pipeline};
@@ -9,6 +10,7 @@ use treeshape_tree::Budget;
 use treeshape_typed::Op;
 
 use super::support::naive::{self, Term};
+use super::support::variants::varied;
 use super::support::{fixture, random, seeds};
 
 /// A no must come with inputs on which the ratio of sizes keeps rising, and a yes with a
@@ -16,10 +18,12 @@ use super::support::{fixture, random, seeds};
 #[test]
 fn verdicts_are_borne_out_by_sizes() {
     let (budget, mut counts) = (&Budget::default(), [0; 3]);
+    let mut samples = 0;
     for seed in seeds(200) {
-        let text = random::any(seed);
+        let text = varied(&random::any(seed), seed);
         let mtt: Mtt = text.parse().unwrap();
-        let stage = &mtt.stages()[0];
+        let stages = Instantiated::new(mtt.stages());
+        let stage = &stages[0];
         match Form::new(stage, budget).unwrap().finite_copying(budget).unwrap() {
             Ok(form) => {
                 let typed = form.single_use(budget).unwrap().into_typed();
@@ -49,10 +53,12 @@ fn verdicts_are_borne_out_by_sizes() {
         for sample in growth.samples.iter().filter(|sample| sample.input.size() < 30) {
             if let Ok(output) = naive::run(&mtt, &Term::of(&sample.input)) {
                 assert_eq!(output.map(|output| output.size() as u64), Some(sample.output_size));
+                samples += 1;
             }
         }
     }
     assert!(counts.iter().all(|&count| count > 5), "{counts:?}");
+    assert!(samples > 50, "{samples}");
 }
 
 #[test]

@@ -1,5 +1,4 @@
-//! The exact procedures for mtts and pipelines, without their first look at small inputs, against
-//! brute force.
+//! The exact procedures for mtts and pipelines against brute force.
 
 mod growth;
 mod shape;

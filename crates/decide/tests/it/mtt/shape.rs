@@ -4,35 +4,39 @@ use fastrand::Rng;
 use treeshape_decide::{Decide, Unknown};
 use treeshape_mtt::Pipeline;
 use treeshape_top::Transducer;
-use treeshape_tree::{Budget, Verdict};
+use treeshape_tree::Budget;
 
 use super::support::naive::{self, Term, TooLong};
+use super::support::variants::varied;
+use super::support::ways::{agreed, all_ways};
 use super::support::{chains, fixture, fixture_text, fixtures, is_small, random, seeds};
 
-/// Whether the text keeps shapes, after holding the verdict against the naive evaluator.
+/// Whether the text keeps shapes, after holding the verdict of each way against the naive evaluator.
 fn keeps_shapes(text: &str) -> bool {
     let pipeline: Pipeline = text.parse().unwrap();
-    match pipeline.shape_preservation(&Budget::default().without_shortcuts()).unwrap() {
-        Verdict::Holds => {
-            for input in naive::inputs(pipeline.stages()[0].input(), 150) {
-                if let Ok(Some(output)) = naive::run(&pipeline, &input) {
-                    assert!(output.has_shape_of(&input), "{text}on {}", input.tree());
-                }
-            }
-            true
+    let verdict = agreed(all_ways(), &text, |budget| {
+        let Some(witness) = pipeline.shape_preservation(budget).unwrap().witness() else {
+            return Some(true);
+        };
+        assert_eq!(witness.input.shape_difference(&witness.output), Some(witness.path));
+        assert_eq!(witness.between.len() + 1, pipeline.stages().len());
+        match naive::run(&pipeline, &Term::of(&witness.input)) {
+            Err(TooLong) => {}
+            Ok(output) => assert_eq!(output.map(|it| it.tree()), Some(witness.output), "{text}"),
         }
-        Verdict::Fails(witness) => {
-            assert_eq!(witness.input.shape_difference(&witness.output), Some(witness.path));
-            assert_eq!(witness.between.len() + 1, pipeline.stages().len());
-            match naive::run(&pipeline, &Term::of(&witness.input)) {
-                Err(TooLong) => {}
-                Ok(output) => {
-                    assert_eq!(output.map(|output| output.tree()), Some(witness.output), "{text}")
-                }
-            }
-            false
+        Some(false)
+    });
+    let holds = verdict == Some(true);
+    if holds {
+        let inputs = naive::inputs(pipeline.stages()[0].input(), 150);
+        let runs = inputs.iter().filter_map(|it| Some((it, naive::run(&pipeline, it).ok()?)));
+        let runs = Vec::from_iter(runs);
+        assert!(2 * runs.len() >= inputs.len(), "most runs are too long\n{text}");
+        for (input, output) in runs {
+            assert!(output.is_none_or(|it| it.has_shape_of(input)), "{text}on {}", input.tree());
         }
     }
+    holds
 }
 
 #[test]
@@ -49,14 +53,16 @@ fn fixtures_get_their_stated_verdicts() {
 #[test]
 fn mtts_built_to_keep_shapes_do() {
     for seed in seeds(60) {
-        assert!(keeps_shapes(&chains::mtt(&mut Rng::with_seed(seed), false)), "{seed}");
+        let text = varied(&chains::mtt(&mut Rng::with_seed(seed), false), seed);
+        // A wildcard stands for trees of all shapes.
+        assert_eq!(keeps_shapes(&text), !text.contains("<other>"), "{text}");
     }
 }
 
 #[test]
 fn slips_are_found() {
-    let found =
-        seeds(80).filter(|&seed| !keeps_shapes(&chains::mtt(&mut Rng::with_seed(seed), true)));
+    let texts = seeds(80).map(|seed| varied(&chains::mtt(&mut Rng::with_seed(seed), true), seed));
+    let found = texts.filter(|text| !keeps_shapes(text));
     assert!(found.count() > 40);
 }
 
@@ -70,8 +76,9 @@ fn random_mtts_and_pipelines() {
             random::mtt(rng, 3, 2)
         }
     };
-    let small =
-        seeds(120).map(text).filter(|text| is_small(&text.parse::<Pipeline>().unwrap(), 60));
+    let small = seeds(120)
+        .map(|seed| varied(&text(seed), seed))
+        .filter(|text| is_small(&text.parse::<Pipeline>().unwrap(), 60));
     assert!(small.filter(|text| !keeps_shapes(text)).count() > 60);
 }
 
@@ -132,4 +139,23 @@ fn other_choices_give_unknown_and_name_the_stage() {
     assert!(matches!(answer, Err(Unknown::Undecided(reason)) if reason.starts_with("stage 2 ")));
     // Each of the stages keeps shapes, so they need not be fused.
     assert!(pipeline.shape_preservation(budget).unwrap().holds());
+}
+
+#[test]
+fn an_mtt_with_choices_joins_after_a_relabeling_that_chooses() {
+    let choose = "kind top\nq(a(x)) -> a(q(x))\nq(a(x)) -> b(q(x))\nq(e) -> e\n";
+    let shuffle =
+        "s(@x) -> q(x, e)\nq(e, y) -> y\nq(a(x), y) -> a(q(x, y))\nq(a(x), y) -> q(x, a(y))";
+    let budget = &Budget::default().without_shortcuts();
+    for kind in ["io-mtt", "oi-mtt"] {
+        let verdict = |rule: &str| {
+            let text = format!("{choose}kind {kind}\n{shuffle}\n{rule}");
+            text.parse::<Pipeline>().unwrap().shape_preservation(budget).unwrap()
+        };
+        // No `c` ever arrives.
+        assert!(verdict("q(b(x), y) -> q(x, b(y))\nq(c(x), y) -> y").holds());
+        let witness = verdict("q(b(x), y) -> q(x, y)").witness().unwrap();
+        let trees = [&witness.input, &witness.between[0], &witness.output];
+        assert_eq!(trees.map(ToString::to_string), ["a(e)", "b(e)", "e"]);
+    }
 }

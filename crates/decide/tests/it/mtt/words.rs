@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 use itertools::Itertools;
-use treeshape_decide::Decide;
 use treeshape_decide::compare::functions_agree;
+use treeshape_decide::{Decide, Unknown};
 use treeshape_mtt::Pipeline;
 use treeshape_top::Transducer;
-use treeshape_tree::Budget;
+use treeshape_tree::{Budget, Limit};
 
 use super::support::seeds;
 
@@ -94,7 +94,8 @@ fn widening_does_not_hide_a_difference_in_a_huge_tree() {
     let sides = sides.map(|text| format!("kind mtt\n{text}{REVERSE}").parse::<Pipeline>().unwrap());
     let budget = Budget::default().with_memory(1 << 28);
     let answer = functions_agree(sides.each_ref().map(Pipeline::stages), &budget);
-    assert!(!answer.is_ok_and(|verdict| verdict.holds()));
+    let is_too_large = matches!(answer, Err(Unknown::Limit(Limit::Size { .. } | Limit::Memory(_))));
+    assert!(is_too_large || !answer.unwrap().holds());
 }
 
 #[test]

@@ -1,12 +1,13 @@
 //! The same questions about mtts with choices, against their naive meaning.
 
 use fastrand::Rng;
-use itertools::Itertools;
+use itertools::iproduct;
 use treeshape_decide::{Decide, Unknown};
 use treeshape_mtt::{Pipeline, Transducer};
 use treeshape_tree::{Budget, Tree, Verdict};
 
 use super::random::{accepts, automaton, pipeline, random_automaton, stage};
+use crate::mtt::support::ways::both_ways;
 use crate::mtt::support::{choices, seeds};
 
 const KINDS: [&str; 2] = ["io-mtt", "oi-mtt"];
@@ -23,10 +24,11 @@ fn random_pipeline(rng: &mut Rng, kind: &str) -> Pipeline {
 
 #[test]
 fn domains_preimages_and_verdicts_match_the_naive_evaluator() {
-    let (budget, mut verdicts) = (Budget::default(), [0; 2]);
+    let mut verdicts = [0; 2];
+    let mut compared = 0;
     let all = automaton("q", "e -> q; d -> q; a(q) -> q; f(q, q) -> q");
-    let inputs = all.smallest_trees(16, &budget).unwrap();
-    for (seed, kind) in seeds(30).cartesian_product(KINDS) {
+    let inputs = all.smallest_trees(16, &Budget::default()).unwrap();
+    for (seed, kind, budget) in iproduct!(seeds(30), KINDS, both_ways()) {
         let rng = &mut Rng::with_seed(seed);
         let (transducer, allowed) = (random_pipeline(rng, kind), random_automaton(rng));
         let (domain, preimage) =
@@ -38,6 +40,7 @@ fn domains_preimages_and_verdicts_match_the_naive_evaluator() {
             assert_eq!(accepts(&domain, input), !outputs.is_empty(), "{kind} {seed}, {input}");
             assert_eq!(accepts(&preimage, input), good > 0, "{kind} {seed}, {input}");
             assert!(good == outputs.len() || !verdict.holds(), "{kind} {seed}, {input}");
+            compared += 1;
         }
         let is_empty = domain.emptiness(&budget).unwrap().holds();
         assert_eq!(transducer.emptying_stage(&budget).unwrap().is_some(), is_empty);
@@ -49,7 +52,8 @@ fn domains_preimages_and_verdicts_match_the_naive_evaluator() {
             assert_eq!(witness.between.len(), transducer.stages().len() - 1);
         }
     }
-    assert!(verdicts.iter().all(|&count| count >= 3), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count >= 6), "{verdicts:?}");
+    assert!(compared > 1500, "{compared}");
 }
 
 #[test]

@@ -20,6 +20,8 @@ use self::random::{
     accepts, automaton, pipeline, random_automaton, random_pipeline, stage, transitions,
     translation,
 };
+use crate::mtt::support::seeds;
+use crate::mtt::support::ways::both_ways;
 
 fn writes(transducer: &Pipeline, input: &Tree, output: &Tree) -> bool {
     transducer.run(input, &Budget::default()).any(|found| found.unwrap() == *output)
@@ -27,8 +29,8 @@ fn writes(transducer: &Pipeline, input: &Tree, output: &Tree) -> bool {
 
 #[test]
 fn domains_preimages_and_verdicts_match_running() {
-    let (budget, mut verdicts) = (Budget::default(), [0; 2]);
-    for seed in 0..240 {
+    let mut verdicts = [0; 2];
+    for (seed, budget) in seeds(240).cartesian_product(both_ways()) {
         let mut rng = Rng::with_seed(seed);
         let mut transducer = random_pipeline(&mut rng, seed % 3 == 0);
         if seed % 4 == 0 {
@@ -61,13 +63,12 @@ fn domains_preimages_and_verdicts_match_running() {
             assert_eq!(witness.between.len(), transducer.stages().len() - 1);
         }
     }
-    assert!(verdicts.iter().all(|&count| count >= 20), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count >= 40), "{verdicts:?}");
 }
 
 #[test]
 fn a_stage_kept_within_an_automaton_has_the_preimage_as_its_domain() {
-    let budget = Budget::default();
-    for seed in 0..100 {
+    for (seed, budget) in seeds(100).cartesian_product(both_ways()) {
         let mut rng = Rng::with_seed(seed);
         let transducer =
             pipeline(&stage(&mut rng, ["top", "bottom-up"][seed as usize % 2], false, true));

@@ -189,7 +189,11 @@ pub(crate) fn translation(transducer: &Pipeline) -> Vec<(Tree, Vec<Tree>)> {
         }
         Some((input, trees.into_iter().unique().collect()))
     };
-    inputs.filter_map(run).collect()
+    let runs = inputs.filter_map(run).collect_vec();
+    // A cycle of epsilon rules may give every input too many outputs.
+    let has_cycle = transducer.stages().iter().any(|stage| stage.has_epsilon_cycle());
+    assert!(has_cycle || runs.len() >= 2, "all inputs were skipped\n{transducer}");
+    runs
 }
 
 pub(crate) fn accepts(automaton: &Automaton, tree: &Tree) -> bool {

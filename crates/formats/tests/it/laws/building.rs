@@ -3,7 +3,7 @@
 use treeshape_formats::{BuildError, Kind, Object, Pipeline, StageView, StateId, Transducer};
 use treeshape_normalize::{compose, linear, one_to_one, relabeling};
 
-use super::subject::{budget, cases, load, pipeline};
+use super::subject::{budget, cases, load, made, pipeline};
 use crate::fixtures;
 
 /// The stage, from a builder that has all but the rules already.
@@ -70,10 +70,10 @@ fn random_and_computed_transducers_are_rebuilt_to_the_same_text() {
         assert_rebuilds(&stage);
         assert_rebuilds(&stage.clone().restricted_to(&domain, &budget()).unwrap());
         let forms: [Option<Box<dyn Transducer>>; 4] = [
-            linear(&stage, &budget()).ok().map(|it| Box::new(it) as _),
-            relabeling(&stage, &budget()).ok().map(|it| Box::new(it.to_bottom_up()) as _),
-            one_to_one(&stage, &budget()).ok().map(|it| Box::new(it) as _),
-            compose(&stage, &budget()).ok().map(|it| Box::new(it) as _),
+            made(linear(&stage, &budget())).map(|it| Box::new(it) as _),
+            made(relabeling(&stage, &budget())).map(|it| Box::new(it.to_bottom_up()) as _),
+            made(one_to_one(&stage, &budget())).map(|it| Box::new(it) as _),
+            made(compose(&stage, &budget())).map(|it| Box::new(it) as _),
         ];
         for form in forms.into_iter().flatten() {
             assert_rebuilds(&form);

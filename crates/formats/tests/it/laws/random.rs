@@ -3,7 +3,7 @@
 //! States are written `Q0`, `Q1`, … and look-ahead states `P0`, `P1`, so that a law can rename them.
 
 use fastrand::Rng;
-use treeshape_formats::{Automaton, Tree};
+use treeshape_formats::{Automaton, Tree, Wildcard};
 
 pub(super) const SYMBOLS: [(&str, usize); 5] = [("e", 0), ("d", 0), ("a", 1), ("NP", 1), ("f", 2)];
 const UNMENTIONED: [(&str, usize); 5] = [("zz", 0), ("zz", 2), ("NP", 0), ("NP", 2), ("e", 1)];
@@ -21,10 +21,11 @@ impl Text {
     }
 
     /// The same stage, with its lines in another order and its states under other names.
-    pub(super) fn disguised(&self, rng: &mut Rng) -> String {
-        let mut other = self.clone();
-        rng.shuffle(&mut other.lines);
-        other.plain().replace("Q0", "z").replace("Q1", "Q0").replace("P0", "test")
+    pub(super) fn disguised(&self, rng: &mut Rng) -> Text {
+        let renamed = |it: &String| it.replace("Q0", "z").replace("Q1", "Q0").replace("P0", "test");
+        let mut lines: Vec<String> = self.lines.iter().map(renamed).collect();
+        rng.shuffle(&mut lines);
+        Text { head: renamed(&self.head), lines }
     }
 }
 
@@ -32,7 +33,7 @@ pub(super) fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
     items[rng.usize(..items.len())].clone()
 }
 
-fn applied(name: &str, below: &[String], separator: &str) -> String {
+pub(super) fn applied(name: &str, below: &[String], separator: &str) -> String {
     if below.is_empty() { name.to_owned() } else { format!("{name}({})", below.join(separator)) }
 }
 
@@ -166,6 +167,7 @@ pub(super) fn tree(rng: &mut Rng, height: usize, rarity: u8) -> Tree {
     Tree::new(name, &(0..rank).map(|_| tree(rng, height - 1, rarity)).collect::<Vec<_>>())
 }
 
+/// A nondeterministic automaton, which now and then has a wildcard.
 pub(super) fn automaton(rng: &mut Rng) -> Automaton {
     let mut automaton = Automaton::default();
     let states = ["p", "r"].map(|name| automaton.add_state(name));
@@ -176,6 +178,10 @@ pub(super) fn automaton(rng: &mut Rng) -> Automaton {
             let children: Vec<_> = (0..rank).map(|_| pick(rng, &states)).collect();
             automaton.add_transition(symbol, &children, pick(rng, &states));
         }
+    }
+    if rng.u8(..4) == 0 {
+        let other = automaton.add_symbol(&Wildcard::Other.name(), 0);
+        automaton.add_transition(other, &[], pick(rng, &states));
     }
     automaton
 }

@@ -3,30 +3,80 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use treeshape_decide::Decide;
-use treeshape_formats::{Budget, Object, Pipeline, Tree, read};
+use treeshape_decide::{Decide, Unknown};
+use treeshape_formats::{Automaton, Budget, Object, Pipeline, Transducer, Tree, read};
+use treeshape_normalize::NormalizeError;
+use treeshape_rules::stage::Stage;
 
 use super::random::{self, Text};
+use super::support::variants::{accept_below_header, below_header, with_header};
 use super::tiburon::Rules;
+use super::{mixed, support};
 
 /// Inputs with more outputs than this are passed over.
 const MOST_OUTPUTS: usize = 30;
+/// So many inputs are tried, and a quarter of them at least must have few outputs.
+const INPUTS: usize = 120;
+/// The most steps in the typed form of a [`mixed`] stage, and the most for their product. Beyond
+/// that, one case in twenty takes the exact procedures longer than all others together.
+const MOST_STEPS: usize = 300;
+const MOST_FUSED: usize = 4000;
 
 pub(super) struct Subject {
     pub(super) texts: Vec<Text>,
+    pub(super) setting: Setting,
     pub(super) pipeline: Pipeline,
     /// Inputs, with all their outputs.
     pub(super) runs: Vec<(Tree, Vec<Tree>)>,
+}
+
+/// What makes a pipeline of some texts, besides joining them.
+#[derive(Default)]
+pub(super) struct Setting {
+    pub(super) has_header: bool,
+    /// As given by `--domain`.
+    pub(super) domain: Option<Automaton>,
+}
+
+impl Setting {
+    fn random(rng: &mut Rng) -> Self {
+        let mut setting = Self { has_header: rng.u8(..3) == 0, domain: None };
+        setting.domain = (rng.u8(..5) == 0).then(|| setting.automaton(rng));
+        setting
+    }
+
+    /// A random automaton for inputs or outputs.
+    pub(super) fn automaton(&self, rng: &mut Rng) -> Automaton {
+        let mut automaton = random::automaton(rng);
+        if self.has_header {
+            accept_below_header(&mut automaton);
+        }
+        automaton
+    }
+
+    /// The stages before they are joined and restricted. `None` if they cannot have the header.
+    pub(super) fn stages(&self, texts: &[Text]) -> Option<Vec<Stage>> {
+        let stages = texts.iter().map(|text| pipeline([text.plain()]).stages()[0].clone());
+        let stages: Vec<Stage> = stages.collect();
+        if self.has_header { below_header(&stages) } else { Some(stages) }
+    }
+
+    pub(super) fn pipeline(&self, texts: &[Text]) -> Option<Pipeline> {
+        let mut stages = self.stages(texts)?;
+        if let Some(domain) = &self.domain {
+            stages[0].restrict(domain, &budget()).unwrap();
+        }
+        Some(Pipeline::from_stages(stages, &budget()).unwrap())
+    }
 }
 
 pub(super) fn budget() -> Budget {
     Budget::default()
 }
 
-/// The seeds of a law. `TREESHAPE_SEEDS` asks for another number of them.
+/// The seeds of a law. The last one that a failed test has printed is the one to blame.
 pub(super) fn seeds(usual: u64) -> impl Iterator<Item = Rng> {
-    let count = std::env::var("TREESHAPE_SEEDS").map_or(usual, |count| count.parse().unwrap());
-    (0..count).map(Rng::with_seed)
+    support::seeds(usual).inspect(|seed| eprintln!("seed {seed}")).map(Rng::with_seed)
 }
 
 /// What makes a random stage.
@@ -34,10 +84,28 @@ pub(super) type Maker = fn(&mut Rng) -> Text;
 
 /// Those seeds, for stages of the other kinds, and then a twentieth as many for mtts with choices.
 pub(super) fn cases(usual: u64) -> impl Iterator<Item = (Rng, Maker)> {
-    let count = seeds(usual).count().max(usual as usize) as u64 / 20;
-    let with_choices =
-        (0..count).map(|seed| (Rng::with_seed(seed), random::mtt_with_choices as Maker));
+    let with_choices = seeds(usual).step_by(20).map(|rng| (rng, random::mtt_with_choices as Maker));
     seeds(usual).map(|rng| (rng, any_stage as Maker)).chain(with_choices)
+}
+
+/// A subject for each of those cases, and then a pipeline of [`mixed`] stages for each seed.
+pub(super) fn subjects(usual: u64) -> impl Iterator<Item = (Subject, Rng)> {
+    let plain = cases(usual).map(|(mut rng, make)| (Subject::random(&mut rng, make), rng));
+    plain.chain(seeds(usual).map(|mut rng| (Subject::mixed(&mut rng), rng)))
+}
+
+/// The answer, unless the question is outside the decidable classes. No limit may be reached.
+pub(super) fn decided<T>(answer: Result<T, Unknown>) -> Option<T> {
+    Unknown::unless_undecided(answer).unwrap()
+}
+
+/// The form, unless there is none or that is undecided. No limit may be reached.
+pub(super) fn made<T>(form: Result<T, NormalizeError>) -> Option<T> {
+    match form {
+        Ok(form) => Some(form),
+        Err(NormalizeError::Unknown(unknown)) => decided(Err(unknown)),
+        Err(_) => None,
+    }
 }
 
 pub(super) fn load(bytes: &[u8]) -> Object {
@@ -75,11 +143,41 @@ pub(super) fn any_stage(rng: &mut Rng) -> Text {
 }
 
 impl Subject {
-    pub(super) fn new(texts: Vec<Text>, rng: &mut Rng) -> Self {
-        let pipeline = pipeline(texts.iter().map(Text::plain));
-        let inputs = (0..120).map(|at| random::tree(rng, at % 4, 5));
-        let runs = inputs.filter_map(|input| Some((input.clone(), outputs(&pipeline, &input)?)));
-        Self { texts, runs: runs.collect(), pipeline }
+    /// The stages with their rules shuffled, and perhaps below a header or on a domain.
+    pub(super) fn new(mut texts: Vec<Text>, rng: &mut Rng) -> Self {
+        texts.iter_mut().for_each(|text| rng.shuffle(&mut text.lines));
+        let setting = Some(Setting::random(rng)).filter(|it| it.stages(&texts).is_some());
+        Self::in_setting(texts, setting.unwrap_or_default(), rng)
+    }
+
+    pub(super) fn in_setting(texts: Vec<Text>, setting: Setting, rng: &mut Rng) -> Self {
+        let pipeline = setting.pipeline(&texts).unwrap();
+        let trees: BTreeSet<String> =
+            (0..INPUTS).map(|at| random::tree(rng, at % 4, 5).to_string()).collect();
+        let mut runs = Vec::new();
+        for tree in trees.iter().map(|term| term.parse().unwrap()) {
+            let input = if setting.has_header { with_header(tree) } else { tree };
+            runs.extend(outputs(&pipeline, &input).map(|all| (input, all)));
+        }
+        assert!(4 * runs.len() >= trees.len(), "few inputs have few outputs\n{pipeline}");
+        Self { texts, setting, pipeline, runs }
+    }
+
+    /// Random [`mixed`] stages that the exact procedures get through quickly.
+    pub(super) fn mixed(rng: &mut Rng) -> Self {
+        let is_small = |texts: &Vec<Text>| {
+            let stages = Setting::default().stages(texts).unwrap();
+            let sizes = Vec::from_iter(support::form_sizes(&&stages[..]));
+            sizes.iter().all(|&size| size <= MOST_STEPS)
+                && sizes.iter().product::<usize>() <= MOST_FUSED
+        };
+        let texts = std::iter::repeat_with(|| mixed::stages(rng)).find(is_small);
+        Self::new(texts.unwrap(), rng)
+    }
+
+    /// Whether some input that was tried has an output.
+    pub(super) fn has_outputs(&self) -> bool {
+        self.runs.iter().any(|(_, outputs)| !outputs.is_empty())
     }
 
     /// A stage, or now and then two. An mtt with choices stays alone, or it gets the long search.

@@ -15,14 +15,17 @@ type Trees = BTreeSet<String>;
 /// So many steps and letters may be spent on one input of one stage.
 const FUEL: usize = 60_000;
 
-/// All outputs of stages that are not bottom-up, sorted as terms. `None` if they take too long.
+/// All outputs of stages of any kinds, sorted as terms. `None` if they take too long.
 pub(crate) fn outputs(transducer: &impl Transducer, input: &Tree) -> Option<Vec<Tree>> {
     let mut trees = vec![input.clone()];
     for stage in transducer.stages() {
         let (naive, mut all) = (Naive { stage, fuel: Cell::new(FUEL) }, Trees::new());
         for tree in trees.iter().filter(|tree| naive.admits(tree)) {
             for &root in stage.roots() {
-                all.extend(naive.call(root, tree, &[])?);
+                all.extend(match stage.kind() {
+                    Kind::BottomUp => naive.bottom_up(tree)?.swap_remove(root.index()),
+                    _ => naive.call(root, tree, &[])?,
+                });
             }
         }
         trees = all.iter().map(|term| term.parse().unwrap()).collect();
@@ -82,6 +85,36 @@ impl Naive<'_> {
             }
         }
         Some(all)
+    }
+
+    /// For each state of a bottom-up stage, what it writes on a tree. All copies of a child are equal.
+    fn bottom_up(&self, node: &Tree) -> Option<Vec<Trees>> {
+        let stage = self.stage;
+        let below: Vec<_> = node.children().map(|it| self.bottom_up(&it)).collect::<Option<_>>()?;
+        let read = stage.input().classify(node.name(), below.len());
+        let mut all = vec![Trees::new(); stage.states().len()];
+        let rules = stage.rules().iter().zip(stage.guards().iter());
+        for (rule, guards) in rules.filter(|(rule, _)| rule.symbol == read) {
+            let asked = guards.iter().flatten().zip(&below);
+            let children: Vec<_> = asked.map(|(&state, of)| of[state as usize].clone()).collect();
+            for picks in self.picks(&children)? {
+                all[rule.state.index()].insert(self.filled(rule.side, &picks));
+            }
+        }
+        Some(all)
+    }
+
+    /// The right-hand side of a bottom-up rule, with these trees for its variables.
+    fn filled(&self, term: Node, children: &[String]) -> String {
+        match self.stage.terms().label(term) {
+            Label::Call { child, .. } => children[child as usize].clone(),
+            Label::Symbol(symbol) => {
+                let below = self.stage.terms().children(term).iter();
+                let below: Vec<_> = below.map(|&part| self.filled(part, children)).collect();
+                format!("{}({})", spelled(self.stage.output().name(symbol)), below.join(","))
+            }
+            Label::Param(_) => unreachable!("a bottom-up rule has no parameter"),
+        }
     }
 
     /// Outside-in, a parameter stands for all values of its argument. Inside-out, one value of

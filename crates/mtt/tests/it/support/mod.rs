@@ -6,6 +6,8 @@ pub(crate) mod choices;
 pub(crate) mod naive;
 pub(crate) mod promises;
 pub(crate) mod random;
+pub(crate) mod variants;
+pub(crate) mod ways;
 
 use std::ops::Range;
 
@@ -13,15 +15,27 @@ use treeshape_mtt::Pipeline;
 use treeshape_mtt::form::Form;
 use treeshape_top::Transducer;
 
-/// The seeds of a property test. `TREESHAPE_SEEDS` asks for a larger number of them.
+/// The seeds of a property test. `TREESHAPE_SEEDS` asks for a larger number of them, or for a range
+/// such as `500..600`.
 pub(crate) fn seeds(usual: u64) -> Range<u64> {
-    0..std::env::var("TREESHAPE_SEEDS").map_or(usual, |count| usual.max(count.parse().unwrap()))
+    let Ok(asked) = std::env::var("TREESHAPE_SEEDS") else { return 0..usual };
+    match asked.split_once("..") {
+        Some((start, end)) => start.parse().unwrap()..end.parse().unwrap(),
+        None => 0..usual.max(asked.parse().unwrap()),
+    }
+}
+
+/// For each stage, the steps of its typed form below any header.
+pub(crate) fn form_sizes(transducer: &impl Transducer) -> impl Iterator<Item = usize> {
+    transducer.stages().iter().map(|stage| {
+        let typed = Form::new(stage, &Default::default()).unwrap().into_typed();
+        typed.steps().filter(|&it| typed.input().name(typed.symbol(it)) != variants::HEADER).count()
+    })
 }
 
 /// Whether every stage has a small typed form. Passes are exponential in that, and tests are quick.
 pub(crate) fn is_small(transducer: &impl Transducer, steps: usize) -> bool {
-    let size = |stage| Form::new(stage, &Default::default()).unwrap().typed().steps().len();
-    transducer.stages().iter().all(|stage| size(stage) <= steps)
+    form_sizes(transducer).all(|size| size <= steps)
 }
 
 /// The text of a fixture.

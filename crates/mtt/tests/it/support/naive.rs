@@ -7,6 +7,8 @@ use treeshape_top::Transducer;
 use treeshape_tree::raw::Node;
 use treeshape_tree::{Alphabet, Tree};
 
+use super::variants::{HEADER, with_header};
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Term(pub(crate) String, pub(crate) Vec<Term>);
 
@@ -28,8 +30,22 @@ impl Term {
     }
 }
 
-/// The smallest trees over an alphabet, and then random larger ones.
+/// The smallest trees over an alphabet, and then random larger ones. They have ordinary symbols for
+/// wildcards, and stand below a header if the alphabet has its symbol.
 pub(crate) fn inputs(alphabet: &Alphabet, count: usize) -> Vec<Term> {
+    let ordinary = alphabet.instantiated();
+    let mut below = Alphabet::default();
+    for symbol in ordinary.symbols().filter(|&symbol| ordinary.name(symbol) != HEADER) {
+        below.add(ordinary.name(symbol), ordinary.rank(symbol));
+    }
+    let trees = trees(&below, count);
+    match alphabet.find(HEADER, 1) {
+        Some(_) => trees.iter().map(|term| Term::of(&with_header(term.tree()))).collect(),
+        None => trees,
+    }
+}
+
+fn trees(alphabet: &Alphabet, count: usize) -> Vec<Term> {
     let mut rng = fastrand::Rng::with_seed(7);
     let mut trees: Vec<Term> = Vec::new();
     for attempt in 0..40 * count {
@@ -81,7 +97,7 @@ fn is_over(alphabet: &Alphabet, tree: &Term) -> bool {
 /// For each state of the look-ahead, whether the tree reaches it.
 fn reached(stage: &Stage, tree: &Term) -> Vec<bool> {
     let below: Vec<_> = tree.1.iter().map(|child| reached(stage, child)).collect();
-    let symbol = stage.input().find(&tree.0, tree.1.len());
+    let symbol = stage.input().classify(&tree.0, tree.1.len());
     let mut states = vec![false; stage.look_ahead().states().len()];
     for transition in stage.look_ahead().transitions().filter(|found| Some(found.symbol) == symbol)
     {
@@ -112,7 +128,7 @@ fn apply(
     caller: Caller<'_>,
     fuel: &Cell<u32>,
 ) -> Option<Term> {
-    let read = stage.input().find(&node.0, node.1.len());
+    let read = stage.input().classify(&node.0, node.1.len());
     let mut rules = stage.rules().iter().zip(stage.guards().iter());
     let (rule, children) = rules.find_map(|(rule, guards)| {
         // The one variable of an axiom is the node itself.

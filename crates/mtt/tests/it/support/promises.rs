@@ -45,7 +45,7 @@ pub(crate) fn is_single_use(stage: &Stage) -> bool {
         let found = occurrences(typed.terms(), typed.sides(step)).into_iter();
         let calls = found.filter(|&(node, _)| matches!(typed.terms().label(node), Op::Call { .. }));
         let slots = typed.children(step).iter().map(|&child| typed.slots(child).len() as u64);
-        calls.map(|(_, times)| times).sum::<u64>() == slots.sum()
+        calls.map(|(_, times)| times).sum::<u64>() == slots.sum::<u64>()
     };
     is_linear(stage) && typed.steps().all(calls_each_once)
 }

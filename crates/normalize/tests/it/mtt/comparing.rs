@@ -4,20 +4,34 @@ use fastrand::Rng;
 use treeshape_decide::{Decide, Side, Unknown};
 use treeshape_mtt::{Mtt, Pipeline};
 use treeshape_normalize::equivalence;
+use treeshape_rules::text::display;
 use treeshape_top::Transducer;
 use treeshape_tree::{Budget, Verdict};
 
 use super::support::naive::{self, Term};
+use super::support::variants::varied;
+use super::support::ways::{agreed, both_ways};
 use super::support::{chains, fixture, fixture_text, is_small, random, seeds};
 
-/// The verdict, after holding it against the naive evaluator, or `None` if it is left open.
+/// The verdict without shortcuts, or `None` if it is left open. That of each way is held against
+/// the naive evaluator.
 fn equivalent(left: &impl Transducer, right: &impl Transducer) -> Option<bool> {
+    let both = format!("{}\nagainst\n{}", display(left.stages()), display(right.stages()));
+    agreed(both_ways(), &both, |budget| equivalent_within(left, right, budget))
+}
+
+fn equivalent_within(
+    left: &impl Transducer,
+    right: &impl Transducer,
+    budget: &Budget,
+) -> Option<bool> {
     let outputs =
         |input: &Term| Some([naive::run(left, input).ok()?, naive::run(right, input).ok()?]);
-    match equivalence(left, right, &Budget::default().without_shortcuts()) {
+    match equivalence(left, right, budget) {
         Ok(Verdict::Holds) => {
             let all = naive::inputs(left.stages()[0].input(), 100);
-            assert!(all.iter().filter_map(outputs).all(|[left, right]| left == right));
+            let runs = Vec::from_iter(all.iter().filter_map(outputs));
+            assert!(runs.len() >= 2 && runs.iter().all(|[left, right]| left == right));
             Some(true)
         }
         Ok(Verdict::Fails(difference)) => {
@@ -48,7 +62,7 @@ fn an_mtt_against_itself_with_one_label_changed() {
             .collect();
         let Some(at) = rng.choice(places) else { continue };
         let changed = format!("{} b({}", &text[..at], &text[at + 3..]);
-        let [left, right] = [text, changed].map(|text| text.parse::<Mtt>().unwrap());
+        let [left, right] = [text, changed].map(|text| varied(&text, seed).parse::<Mtt>().unwrap());
         if !is_small(&left, 60) {
             continue;
         }
@@ -63,14 +77,17 @@ fn an_mtt_against_itself_with_one_label_changed() {
 
 #[test]
 fn an_mtt_equals_its_single_use_form() {
+    let mut compared = 0;
     for seed in seeds(40) {
-        let mtt: Mtt = random::mtt(&mut Rng::with_seed(seed), 2, 2).parse().unwrap();
+        let mtt: Mtt = varied(&random::mtt(&mut Rng::with_seed(seed), 2, 2), seed).parse().unwrap();
         if is_small(&mtt, 60)
             && let Some(form) = mtt.single_use(&Budget::default()).unwrap()
         {
             assert_eq!(equivalent(&mtt, &form), Some(true), "{mtt}");
+            compared += 1;
         }
     }
+    assert!(compared > 15, "{compared}");
 }
 
 #[test]

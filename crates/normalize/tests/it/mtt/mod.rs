@@ -6,6 +6,7 @@ mod review;
 pub(crate) mod support;
 
 use fastrand::Rng;
+use itertools::iproduct;
 use treeshape_decide::Decide;
 use treeshape_mtt::{Mtt, Pipeline};
 use treeshape_normalize::{
@@ -15,6 +16,7 @@ use treeshape_normalize::{
 use treeshape_top::{Kind, Relabeling, Transducer};
 use treeshape_tree::{Budget, Tree};
 
+use support::ways::both_ways;
 use support::{chains, fixture, fixture_text, fixtures, naive, seeds};
 
 #[test]
@@ -43,8 +45,9 @@ fn the_forms_of_the_papers_examples_are_small() {
 
 #[test]
 fn each_node_is_the_origin_of_one_node_of_the_same_output() {
-    let (budget, mut delays) = (&Budget::default(), [0; 2]);
-    for seed in seeds(40) {
+    let mut delays = [0; 2];
+    let mut traced = 0;
+    for (seed, budget) in iproduct!(seeds(40), &both_ways()) {
         let text = chains::mtt(&mut Rng::with_seed(seed), false);
         let source: Mtt = text.parse().unwrap();
         let normal = one_to_one(&source, budget).unwrap();
@@ -59,6 +62,7 @@ fn each_node_is_the_origin_of_one_node_of_the_same_output() {
                 assert_eq!(Some(naive::Term::of(&origins.output)), expected, "{text}");
                 origins.nodes.sort_unstable();
                 assert!(origins.nodes.into_iter().eq(0..input.size()), "{text}");
+                traced += 1;
             }
         }
         let marks = delay_marking(&source, budget).unwrap().to_string();
@@ -67,7 +71,8 @@ fn each_node_is_the_origin_of_one_node_of_the_same_output() {
             delays[1] + u32::from(marks.contains("|+")),
         ];
     }
-    assert!(delays.iter().all(|&count| count > 3), "{delays:?}");
+    assert!(delays.iter().all(|&count| count > 6), "{delays:?}");
+    assert!(traced > 1000, "{traced}");
 }
 
 #[test]

@@ -132,12 +132,9 @@ fn a_machine_between_two_reversals_has_a_relabeling() {
 
 #[test]
 fn forms_of_random_pipelines_have_their_outputs() {
-    let (budget, swap) = (
-        &Budget::default(),
-        "kind mtt\nq(s(x)) -> s(p(x))\np(a(x)) -> r(x, b(e))\n\
-        p(b(x)) -> r(x, a(e))\np(e) -> e\nr(a(x), y) -> a(r(x, y))\nr(b(x), y) -> b(r(x, y))\nr(e, y) -> y\n",
-    );
-    for seed in seeds(6) {
+    let swap = "kind mtt\nq(s(x)) -> s(p(x))\np(a(x)) -> r(x, b(e))\n\
+        p(b(x)) -> r(x, a(e))\np(e) -> e\nr(a(x), y) -> a(r(x, y))\nr(b(x), y) -> b(r(x, y))\nr(e, y) -> y\n";
+    for (seed, budget) in iproduct!(seeds(6), &both_ways()) {
         let rng = &mut Rng::with_seed(seed);
         let stage =
             |_| [REVERSE, REVERSE, SORT, swap, &word_machine(rng)][rng.usize(..5)].to_owned();

@@ -86,6 +86,7 @@ fn finite_states_write_what_running_them_gives() {
 
 #[test]
 fn state_sequences_hold_the_states_of_a_state_set() {
+    let mut sequences = 0;
     for source in random_stages(150).filter(|stage| stage.kind() == Kind::Top) {
         let sets = state_sets(&source, 0, &budget()).unwrap();
         let functional = source.functionality(&budget()).unwrap().holds();
@@ -102,8 +103,10 @@ fn state_sequences_hold_the_states_of_a_state_set() {
             if functional && states.is_empty() {
                 assert!(writes(&source, input, &held.output), "{input}\n{source}");
             }
+            sequences += usize::from(!states.is_empty());
         }
     }
+    assert!(sequences > 500, "{sequences}");
 }
 
 #[test]

@@ -9,8 +9,8 @@ use super::*;
 #[test]
 fn shape_preservation_agrees_with_running() {
     let (small, mut infinite, mut refuted) = (small_trees(60), 0, 0);
-    for stage in random_stages(600) {
-        match stage.shape_preservation(&budget()).unwrap() {
+    for (stage, way) in varied_stages(600) {
+        match stage.shape_preservation(&way).unwrap() {
             Verdict::Fails(witness) => {
                 assert!(writes(&stage, &witness.input, &witness.output), "{stage}");
                 assert_eq!(witness.input.shape_difference(&witness.output), Some(witness.path));
@@ -32,14 +32,14 @@ fn shape_preservation_agrees_with_running() {
             }
         }
     }
-    assert!(infinite > 200 && refuted > 60, "{infinite} large domains, {refuted} refuted");
+    assert!(infinite > 400 && refuted > 120, "{infinite} large domains, {refuted} refuted");
 }
 
 #[test]
 fn functionality_agrees_with_running() {
     let (mut proved, mut refuted) = (0, 0);
-    for stage in random_stages(600) {
-        match stage.functionality(&budget()).unwrap() {
+    for (stage, way) in varied_stages(600) {
+        match stage.functionality(&way).unwrap() {
             Verdict::Fails(witness) => {
                 assert_ne!(witness.outputs[0], witness.outputs[1]);
                 assert!(
@@ -60,7 +60,7 @@ fn functionality_agrees_with_running() {
             }
         }
     }
-    assert!(proved > 200 && refuted > 100, "{proved} proved, {refuted} refuted");
+    assert!(proved > 400 && refuted > 200, "{proved} proved, {refuted} refuted");
 }
 
 #[test]
@@ -85,14 +85,17 @@ fn erasing_gives_the_shapes_of_the_outputs() {
         assert_eq!(all(&Top::identity(input.alphabet()), input), std::slice::from_ref(input));
         assert_eq!(all(&Top::shape(input.alphabet()), input), [input.shape()]);
     }
+    let mut compared = 0;
     for stage in random_stages(60) {
         let erased = stage.erased();
         for input in &small {
             let Some(labelled) = outputs(&stage, input) else { continue };
             let shapes = labelled.iter().map(|it| it.parse::<Tree>().unwrap().shape().to_string());
             assert_eq!(outputs(&erased, input), Some(shapes.collect()), "{input}\n{stage}");
+            compared += usize::from(!labelled.is_empty());
         }
     }
+    assert!(compared > 300, "{compared}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Equivalence, within and across the two directions.
 
 use treeshape_decide::{Decide, Side, Unknown};
-use treeshape_normalize::{equivalence, linear, relabeling};
+use treeshape_normalize::{NormalizeError, equivalence, linear, relabeling};
 use treeshape_tree::Verdict;
 
 use super::*;
@@ -14,16 +14,17 @@ fn is_decidable(stage: &Stage) -> bool {
 #[test]
 fn equivalence_agrees_with_running() {
     let (small, mut equal, mut different) = (small_trees(40), 0, 0);
-    for mut rng in seeds(500) {
+    for (seed, way) in seeds(500).cartesian_product(both_ways()) {
+        let mut rng = Rng::with_seed(seed);
         let mut draft =
             if rng.bool() { Draft::random(&mut rng) } else { Draft::relabeling(&mut rng) };
-        let left = stage(&draft.text(rng.u8(..4) == 0));
+        let left = stage(&varied(&draft.text(rng.u8(..4) == 0), seed));
         (0..rng.u8(..6)).for_each(|_| draft.postpone(&mut rng));
         if rng.bool() {
             draft.damage(&mut rng);
         }
-        let right = stage(&draft.text(rng.u8(..4) == 0));
-        match equivalence(&left, &right, &budget()) {
+        let right = stage(&varied(&draft.text(rng.u8(..4) == 0), seed));
+        match equivalence(&left, &right, &way) {
             Ok(Verdict::Fails(found)) => {
                 let sides = [&left, &right].map(|stage| writes(stage, &found.input, &found.output));
                 assert_eq!(sides, [found.side == Side::Left, found.side == Side::Right]);
@@ -33,27 +34,30 @@ fn equivalence_agrees_with_running() {
                 assert_eq!(brute_difference(&left, &right, &small), None, "{left}\n{right}");
                 equal += 1;
             }
+            Err(Unknown::Limit(limit)) => panic!("{limit}\n{left}\n{right}"),
             Err(why) => {
                 assert!(!is_decidable(&left) && !is_decidable(&right), "{why}\n{left}\n{right}");
                 assert!(why.to_string().contains("undecidable"), "{why}\n{left}\n{right}");
             }
         }
     }
-    assert!(equal > 150 && different > 100, "{equal} equal, {different} different");
+    assert!(equal > 300 && different > 200, "{equal} equal, {different} different");
 }
 
 #[test]
 fn a_transducer_is_equivalent_to_its_forms() {
-    for source in random_stages(300) {
-        let Ok(normal) = relabeling(&source, &budget()) else { continue };
-        let linear = linear(&source, &budget()).unwrap();
-        assert_eq!(
-            equivalence(&source, &normal.to_bottom_up(), &budget()),
-            Ok(Verdict::Holds),
-            "{source}"
-        );
-        assert_eq!(equivalence(&linear, &source, &budget()), Ok(Verdict::Holds), "{source}");
+    let mut compared = 0;
+    for (source, way) in varied_stages(300) {
+        let normal = match relabeling(&source, &way) {
+            Err(NormalizeError::NotShapePreserving(_)) => continue,
+            normal => normal.unwrap().to_bottom_up(),
+        };
+        let linear = linear(&source, &way).unwrap();
+        assert_eq!(equivalence(&source, &normal, &way), Ok(Verdict::Holds), "{source}");
+        assert_eq!(equivalence(&linear, &source, &way), Ok(Verdict::Holds), "{source}");
+        compared += 1;
     }
+    assert!(compared > 300, "{compared}");
 }
 
 #[test]

@@ -18,8 +18,11 @@ const FORMS: [(&str, Form); 2] = [
     ("linear", |stage| Ok(linear(stage, &budget())?.stages()[0].clone())),
 ];
 
-fn shape_preserving(count: u64) -> impl Iterator<Item = Stage> {
-    random_stages(count).filter(|stage| stage.shape_preservation(&budget()).unwrap().holds())
+fn shape_preserving(count: u64) -> Vec<Stage> {
+    let keeps_shapes = |stage: &Stage| stage.shape_preservation(&budget()).unwrap().holds();
+    let found = random_stages(count).filter(keeps_shapes).collect_vec();
+    assert!(2 * found.len() > seeds(count).count(), "only {} keep shapes", found.len());
+    found
 }
 
 fn without_comments(stage: &Stage) -> String {

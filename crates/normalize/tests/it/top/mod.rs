@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use fastrand::Rng;
+use itertools::Itertools;
 use treeshape_automata::Automaton;
 use treeshape_rules::stage::Stage;
 use treeshape_rules::text::read;
@@ -18,6 +19,9 @@ use treeshape_tree::{Budget, Tree};
 use treeshape_typed::enumerate;
 
 use self::generate::{Draft, SYMBOLS};
+use crate::mtt::support::seeds;
+use crate::mtt::support::variants::varied;
+use crate::mtt::support::ways::both_ways;
 
 /// Inputs with more outputs than this are passed over.
 const MOST_OUTPUTS: usize = 40;
@@ -38,15 +42,20 @@ fn fixture(name: &str) -> Stage {
     stage(&std::fs::read_to_string(fixtures().join(name)).unwrap())
 }
 
-/// The seeds of a property test. `TREESHAPE_SEEDS` asks for another number of them.
-fn seeds(usual: u64) -> impl Iterator<Item = Rng> {
-    let count = std::env::var("TREESHAPE_SEEDS").map_or(usual, |count| count.parse().unwrap());
-    (0..count).map(Rng::with_seed)
+/// A random stage, bottom-up for a third of the seeds.
+fn random_text(seed: u64) -> String {
+    let rng = &mut Rng::with_seed(seed);
+    Draft::random(rng).text(rng.u8(..3) == 0)
 }
 
-/// Random stages, a third of them bottom-up.
 fn random_stages(count: u64) -> impl Iterator<Item = Stage> {
-    seeds(count).map(|mut rng| stage(&Draft::random(&mut rng).text(rng.u8(..3) == 0)))
+    seeds(count).map(|seed| stage(&random_text(seed)))
+}
+
+/// Those stages, shuffled and some with a header or a wildcard, each with and without shortcuts.
+fn varied_stages(count: u64) -> impl Iterator<Item = (Stage, Budget)> {
+    let stages = seeds(count).map(|seed| stage(&varied(&random_text(seed), seed)));
+    stages.cartesian_product(both_ways())
 }
 
 /// The smallest trees over the generator's symbols.
