@@ -7,6 +7,7 @@ mod limits;
 mod meaning;
 mod pipelines;
 mod running;
+mod shortcuts;
 mod writing;
 mod xml;
 

@@ -187,3 +187,15 @@ fn each_public_type_has_serde() {
     let clash = serde_json::from_str::<Mtt>(&json.replace("\"top\"", "\"mtt\"")).unwrap_err();
     assert!(clash.to_string().contains("deterministic"));
 }
+
+#[test]
+fn a_stored_mtt_whose_rules_differ_only_in_their_guards_prints_as_one_that_reads_back() {
+    // Both rules have no line, and both guards hold of `e`.
+    let stored = r#"{"treeshape":1,"stages":[{"kind":"mtt","look_ahead":{"alphabet":[["e",0],["a",1]],
+        "states":["p","r"],"final":[],"transitions":[[0,0],[0,1],[1,0,1]]},"accept":false,
+        "exact_input":false,"wildcards":null,"output":[["e",0],["a",1]],"states":["q"],"parameters":[0],
+        "roots":[0],"terms":[[0,0],[0,1,0]],"rules":[[0,1,1,0,0],[0,1,1,0,1]],"notes":[]}]}"#;
+    let Object::Transducer(again) = object(text(&object(stored), Format::Tt)) else { panic!() };
+    let count = |input| again.run(&tree(input), &Budget::default()).count();
+    assert_eq!(["e", "a(e)", "a(a(e))", "a(a(a(e)))"].map(count), [0, 1, 1, 0]);
+}

@@ -32,3 +32,22 @@ fn a_symbol_that_the_next_stage_lacks_is_named() {
     );
     assert!(format!("q(e) -> e\nunused(e) -> b(e)\n{next}").parse::<Pipeline>().is_ok());
 }
+
+#[test]
+fn the_rules_that_overlap_are_named_below_wildcard_rules() {
+    let wildcards = "kind mtt\nq(<other>) -> e\nq(<other=NP>) -> e\n";
+    assert_eq!(
+        error(&format!("{wildcards}q(a(x)) -> e\nq(a(x)) -> d")),
+        "5:1: an mtt must be deterministic, but `q(a(x)) -> e` and `q(a(x)) -> d` both apply to a(other)"
+    );
+    assert!(error(&format!("{wildcards}q(NP) -> e\nq(<other=NP>) -> d")).ends_with("to NP(other)"));
+}
+
+#[test]
+fn two_axioms_overlap_before_the_alphabet_has_a_symbol() {
+    assert!(error("kind mtt\ns(@x) -> a\ns(@x) -> b").ends_with("both apply to e"));
+    for kind in ["io-mtt", "oi-mtt"] {
+        let choosing: Pipeline = format!("kind {kind}\ns(@x) -> a\ns(@x) -> b").parse().unwrap();
+        assert!(choosing.check_origins(&Default::default()).is_err());
+    }
+}

@@ -87,6 +87,11 @@ impl Writer<'_> {
                 lines.extend(self.rules(state, parameters, name, rank));
             }
         }
+        // With hardly any rules, an open alphabet may lack leaves, or all symbols.
+        if self.rng.u8(..6) == 0 {
+            let one_in = pick(self.rng, &[3, 10, 100]);
+            lines.retain(|_| self.rng.u8(..one_in) == 0);
+        }
         let roots = self.roots(&mut lines);
         Text { head: format!("kind {}\n{input}\n{roots}", self.kind), lines }
     }
@@ -105,7 +110,11 @@ impl Writer<'_> {
             }
             (_, 0 | 1) => {
                 for guard in self.guards_of_rules(1) {
-                    lines.push(format!("S(@x0{guard}) -> {}", self.same("S", 0)));
+                    let side = match self.rng.u8(..6) {
+                        0 => self.leaf("S").to_owned(),
+                        _ => self.same("S", 0),
+                    };
+                    lines.push(format!("S(@x0{guard}) -> {side}"));
                 }
                 "initial S"
             }

@@ -1,9 +1,10 @@
 //! The fixtures, and the cases that random transducers seldom reach.
 
+use itertools::Itertools;
 use treeshape_decide::instantiated::Instantiated;
 use treeshape_decide::shape::by_rounds;
 use treeshape_mtt::choices::{Aim, Rounds};
-use treeshape_normalize::{NormalizeError, explain, one_to_one};
+use treeshape_normalize::{NormalizeError, compose, explain, one_to_one};
 use treeshape_tree::Limit;
 
 use super::*;
@@ -131,4 +132,18 @@ fn a_limit_leaves_the_round_in_the_progress_and_an_answer_does_not() {
     budget.cancel();
     assert_eq!(rounds.next_round(&budget).err(), Some(Limit::Cancelled));
     assert_eq!(budget.progress().round, 1);
+}
+
+#[test]
+fn what_the_fixtures_compose_into_reads_back_with_their_outputs() {
+    let mut composed = 0;
+    for ((_, text), budget) in fixtures("choices").into_iter().cartesian_product(&both_ways()) {
+        let subject = Subject::new(text);
+        match compose(&subject.pipeline, budget) {
+            Err(NormalizeError::NotComposable(_)) => continue,
+            one => subject.assert_realized_by(&pipeline(&one.unwrap().to_string())),
+        }
+        composed += 1;
+    }
+    assert!(composed >= 40, "{composed}");
 }

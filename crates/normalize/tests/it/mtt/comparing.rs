@@ -116,3 +116,19 @@ fn choices_that_a_later_stage_forgets_leave_a_function() {
     let verdict = equivalence(&pipeline, &forgetting, &Budget::default().without_shortcuts());
     assert_eq!(verdict, Ok(Verdict::Holds));
 }
+
+#[test]
+fn the_same_rules_differ_where_an_exact_alphabet_shuts_a_dropped_symbol_out() {
+    // Without a leaf the first stage writes nothing, so the second need not declare `c`.
+    let first = "kind top\nq(a(x)) -> b(c)\n";
+    let second = "p(b(x)) -> e";
+    let exact: Pipeline = format!("{first}kind top\ninput b/1\n{second}").parse().unwrap();
+    let open: Pipeline = format!("{first}input <other>\nkind top\n{second}").parse().unwrap();
+    for budget in &both_ways() {
+        let difference = equivalence(&exact, &open, budget).unwrap().witness().unwrap();
+        assert_eq!(
+            (difference.input.to_string().as_str(), difference.side),
+            ("a(other)", Side::Right)
+        );
+    }
+}
