@@ -8,9 +8,10 @@ use treeshape_normalize::{
 use treeshape_top::evaluate::singleton;
 use treeshape_tree::Shortcut;
 
-use super::random;
+use super::random::{self, Text};
 use super::subject::{
-    Subject, any_stage, budget, cases, decided, load, made, outputs, pipeline, seeds, subjects,
+    Setting, Subject, any_stage, budget, cases, decided, load, made, outputs, pipeline, seeds,
+    subjects,
 };
 use super::support::ways::both_ways;
 use super::tiburon::Rules;
@@ -85,6 +86,24 @@ fn mixed_stages_composed() {
     let subjects = seeds(150).map(|mut rng| Subject::mixed(&mut rng));
     let composed = subjects.filter(|subject| composes(subject) && subject.has_outputs()).count();
     assert!(composed > 60, "{composed}");
+}
+
+/// What is dropped must still be in the domain, and only guards can say so. If the automaton for it
+/// is nondeterministic, they overlap.
+#[test]
+fn stages_composed_with_an_mtt_that_drops_subtrees() {
+    let rules = ["Q0(e) -> e", "Q0(a(x)) -> a(e)", "Q0(NP(x)) -> Q0(x)", "Q0(f(x1, x2)) -> Q0(x2)"];
+    let dropping = Text { head: "kind mtt".to_owned(), lines: rules.map(str::to_owned).into() };
+    let mut composed = 0;
+    for mut rng in seeds(60) {
+        let mut texts = Subject::mixed(&mut rng).texts;
+        texts.truncate(rng.usize(..2));
+        texts.push(dropping.clone());
+        let domain = (texts.len() == 1 || rng.bool()).then(|| random::automaton(&mut rng));
+        let subject = Subject::in_setting(texts, Setting { has_header: false, domain }, &mut rng);
+        composed += usize::from(composes(&subject) && subject.has_outputs());
+    }
+    assert!(composed > 25, "{composed}");
 }
 
 #[test]
