@@ -40,6 +40,8 @@ struct Writer<'a> {
     has_parameters: bool,
     /// Whether there is one output label of each rank, so that choices tend to write the same.
     is_plain: bool,
+    /// Whether no other state leads back to `Q0`, so that it matters which state has a choice.
+    is_layered: bool,
     /// One term in so many is wrong.
     slips: u32,
 }
@@ -55,14 +57,18 @@ pub(super) fn stages(rng: &mut Rng) -> Vec<Text> {
 
 fn stage(rng: &mut Rng, may_choose: bool) -> Text {
     let kind = pick(rng, &["top", "bottom-up", "mtt", "io-mtt", "oi-mtt"]);
-    let counts: [&[usize]; 3] = [&[1], &[0, 1, 1, 1, 1, 1, 1, 1], &[0, 1, 1, 1, 1, 1, 2, 2]];
-    let chooses = may_choose && kind != "mtt" && rng.u8(..3) > 0;
+    let counts: [&[usize]; 2] = match may_choose && kind != "mtt" && rng.u8(..4) > 0 {
+        // A lone choice is the one that nothing else makes up for if it is missed.
+        true => [&[1, 1, 1, 1, 1, 1, 1, 1, 1, 2], &[0, 1, 1, 1, 1, 1, 2, 2]],
+        false => [&[1], &[0, 1, 1, 1, 1, 1, 1, 1]],
+    };
     let mut writer = Writer {
         kind,
-        counts: if chooses { counts[2] } else { pick(rng, &counts[..2]) },
+        counts: pick(rng, &counts),
         has_guards: kind != "bottom-up" && rng.u8(..3) == 0,
         has_parameters: kind.ends_with("mtt") && rng.u8(..4) > 0,
         is_plain: rng.u8(..3) == 0,
+        is_layered: rng.bool(),
         slips: pick(rng, &[u32::MAX, u32::MAX, 20]),
         rng,
     };
@@ -177,7 +183,8 @@ impl Writer<'_> {
 
     /// A term for a rule of `state` whose values have the shape of a child.
     fn same(&mut self, state: &str, child: usize) -> String {
-        let call = format!("Q{}(x{child})", self.rng.u8(..2));
+        let first = u8::from(self.is_layered && !["S", "Q0"].contains(&state));
+        let call = format!("Q{}(x{child})", self.rng.u8(first..2));
         match self.rng.u8(..8) {
             _ if self.kind == "bottom-up" => format!("x{child}"),
             0..3 if self.has_parameters => format!("Q2(x{child}, {})", self.leaf(state)),

@@ -1,11 +1,11 @@
 //! No run refutes a yes, every no is a run, and no shortcut changes a verdict.
 
-use treeshape_decide::{Decide, Side, Transducer, Verdict};
+use treeshape_decide::{Decide, Side, Top, Transducer, Verdict};
 use treeshape_formats::{Pipeline, Tree};
 use treeshape_normalize::{equivalence, explain};
 
-use super::random::Text;
-use super::subject::{Subject, budget, decided, outputs, subjects};
+use super::random::{self, Text};
+use super::subject::{Setting, Subject, budget, decided, outputs, seeds, subjects};
 use super::support::ways::{agreed, all_ways};
 
 /// The verdicts that a question got without shortcuts, on subjects that have outputs.
@@ -108,6 +108,32 @@ fn functionality() {
         tally.add(&subject, verdict);
     }
     tally.assert_floor(20);
+}
+
+/// A stage whose choices are missed passes for a function, and then only one of its runs is fused.
+#[test]
+fn an_identity_before_a_stage_changes_no_verdict() {
+    let mut compared = 0;
+    for mut rng in seeds(150) {
+        let mut texts = Subject::mixed(&mut rng).texts;
+        texts.truncate(1);
+        let subject = Subject::in_setting(texts, Setting::default(), &mut rng);
+        let all = random::all_trees();
+        let alone = subject.pipeline.clone().restricted_to(&all, &budget()).unwrap();
+        let identity = Pipeline::new(&Top::identity(all.alphabet()));
+        let after = identity.then(&subject.pipeline, &budget()).unwrap();
+        let verdicts = |asked: &Pipeline| {
+            let holds = |budget: &_| Some(decided(asked.functionality(budget))?.holds());
+            let keeps = |budget: &_| Some(decided(asked.shape_preservation(budget))?.holds());
+            [agreed(all_ways(), asked, holds), agreed(all_ways(), asked, keeps)]
+        };
+        for pair in verdicts(&alone).into_iter().zip(verdicts(&after)) {
+            let (Some(alone), Some(with_identity)) = pair else { continue };
+            assert_eq!(alone, with_identity, "{after}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 250, "{compared}");
 }
 
 #[test]

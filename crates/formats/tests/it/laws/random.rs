@@ -185,3 +185,12 @@ pub(super) fn automaton(rng: &mut Rng) -> Automaton {
     }
     automaton
 }
+
+/// The automaton for all trees over the [`SYMBOLS`].
+pub(super) fn all_trees() -> Automaton {
+    let mut automaton = Automaton::default();
+    SYMBOLS.iter().for_each(|&(name, rank)| _ = automaton.add_symbol(name, rank));
+    let any = automaton.add_universal_state();
+    automaton.set_final(any, true);
+    automaton
+}
