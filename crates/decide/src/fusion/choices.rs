@@ -19,7 +19,7 @@ enum Holder {
     /// The marks of a round, which count as its steps here.
     Round(Box<Round>),
     /// The steps of a form that relabels, and guesses the marks of a round for what it writes.
-    Marking(Box<Form>, Box<Round>),
+    Marking { form: Box<Form>, round: Box<Round> },
 }
 
 /// All choices made so far.
@@ -71,14 +71,14 @@ impl Choices {
         };
         let guess = Form::new(&any_marks(&round), budget)?;
         let typed = after_relabeling(relabeling.typed(), guess.typed(), budget)?;
-        let holder = Holder::Marking(Box::new(guess.with(typed)), Box::new(round));
+        let holder = Holder::Marking { form: Box::new(guess.with(typed)), round: Box::new(round) };
         Ok(Self::held_by(holder, stage, before))
     }
 
     fn held_by(holder: Holder, stage: usize, before: Option<&Choices>) -> Choices {
         let mut steps = Alphabet::default();
         let (input, reads) = match &holder {
-            Holder::Form(form) | Holder::Marking(form, _) => {
+            Holder::Form(form) | Holder::Marking { form, .. } => {
                 let typed = form.typed();
                 for step in typed.steps() {
                     steps.add(&step.index().to_string(), typed.children(step).len());
@@ -108,7 +108,7 @@ impl Choices {
     pub(super) fn round(&self) -> Option<&Round> {
         match &self.holder {
             Holder::Form(_) => None,
-            Holder::Round(round) | Holder::Marking(_, round) => Some(round),
+            Holder::Round(round) | Holder::Marking { round, .. } => Some(round),
         }
     }
 
@@ -120,7 +120,7 @@ impl Choices {
         Ok(match &self.holder {
             Holder::Form(form) => vec![reading_steps(form)?],
             Holder::Round(round) => vec![round.form(budget)?],
-            Holder::Marking(form, round) => vec![reading_steps(form)?, round.form(budget)?],
+            Holder::Marking { form, round } => vec![reading_steps(form)?, round.form(budget)?],
         })
     }
 
@@ -170,7 +170,7 @@ impl Choices {
                 let (input, run) = round.replay(annotated, budget)?;
                 (input.clone(), Given::Run { read: input, run: Box::new(run) })
             }
-            Holder::Marking(form, round) => {
+            Holder::Marking { form, round } => {
                 let (input, marked) = self.translation(form.typed(), annotated);
                 let (read, run) = round.replay(&marked, budget)?;
                 (input, Given::Run { read, run: Box::new(run) })

@@ -139,3 +139,17 @@ fn equivalence_with_the_other_kind_or_with_fewer_rules() {
     });
     assert!(yes > 2 && no > 5, "{yes} {no}");
 }
+
+#[test]
+fn a_simpler_kind_gains_no_output_when_the_alphabet_grows() {
+    // The dropped argument has a value on every tree of the alphabet, but none on `d`.
+    let rules = "kind io-mtt; q(f(x1, x2)) -> first(x1, e, any(x2)); first(e, y1, y2) -> y1
+        any(e) -> e; any(f(x1, x2)) -> e";
+    let subject = Subject::new(rules.replace(';', "\n"));
+    let simpler = as_simpler_kind(&subject.pipeline.stages()[0], &Budget::default());
+    let mut simpler = simpler.unwrap().unwrap();
+    let input: Tree = "f(e, d)".parse().unwrap();
+    simpler.widen(input.alphabet());
+    assert_eq!(choices::outputs(&subject.pipeline, &input), Some(Vec::new()));
+    assert_eq!(choices::outputs(&simpler, &input), Some(Vec::new()));
+}
