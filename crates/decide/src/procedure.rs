@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use treeshape_mtt::choices::as_simpler_kind;
 use treeshape_rules::stage::Stage;
 use treeshape_top::languages::linear_range;
-use treeshape_tree::{Budget, Limit};
+use treeshape_tree::{Budget, Limit, Shortcut};
 
 /// How the outputs of some stages are analysed.
 #[derive(Clone, Copy, Debug)]
@@ -47,21 +47,9 @@ pub fn log_choice(question: &str, procedure: &str, reason: &str) {
     tracing::info!("{question}: by {procedure}, since {reason}");
 }
 
-/// The stages with ordinary symbols for the wildcards of their input, so that witnesses are
-/// ordinary trees and every shape that a wildcard stands for is met.
-pub fn instantiated(stages: &[Stage]) -> Cow<'_, [Stage]> {
-    match stages[0].instantiated() {
-        Cow::Borrowed(_) => Cow::Borrowed(stages),
-        Cow::Owned(first) => [first].into_iter().chain(stages[1..].iter().cloned()).collect(),
-    }
-}
-
 /// The stages, with each `io-mtt` and `oi-mtt` as an `mtt` or a `top` where its rules allow that.
-/// Their alphabets must not grow afterwards.
-pub fn simplified<'a>(
-    mut stages: Cow<'a, [Stage]>,
-    budget: &Budget,
-) -> Result<Cow<'a, [Stage]>, Limit> {
+pub fn simplified<'a>(stages: &'a [Stage], budget: &Budget) -> Result<Cow<'a, [Stage]>, Limit> {
+    let mut stages = Cow::Borrowed(stages);
     for at in 0..stages.len() {
         if let Some(simpler) = as_simpler_kind(&stages[at], budget)? {
             tracing::info!("stage {} is read as kind {}", at + 1, simpler.kind());
@@ -83,6 +71,9 @@ pub fn needs_rounds(stages: &[Stage]) -> bool {
 /// matters most for the total mtt of a normal form, whose unused rules fit no shape.
 pub fn narrowed<'a>(stages: &'a [Stage], budget: &Budget) -> Result<Cow<'a, [Stage]>, Limit> {
     let mut stages = Cow::Borrowed(stages);
+    if !budget.takes(Shortcut::LinearRange) {
+        return Ok(stages);
+    }
     for at in 1..stages.len() {
         if stages[at].has_parameters() && !stages[at].is_restricted() && stages[at - 1].is_linear()
         {

@@ -10,8 +10,9 @@ use treeshape_rules::stage::Stage;
 use treeshape_rules::{Kind, Transducer};
 use treeshape_top::Top;
 use treeshape_top::evaluate::{derivation, output_with_shape, singleton};
-use treeshape_tree::{Budget, Limit, Tree};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree};
 
+use crate::instantiated::Instantiated;
 use crate::languages::preimage;
 use crate::witness::{Difference, ShapeWitness, Side};
 
@@ -28,8 +29,12 @@ pub(crate) enum Given {
     Output(Tree),
     /// An output with this shape.
     Shape(Tree),
-    /// What this run writes. For a top-down stage, which ran fused with others, only the shape counts.
-    Run(Box<ChosenRun>),
+    /// What a run on the tree `read` writes. For a top-down stage, which ran fused with others, only
+    /// the shape counts.
+    Run {
+        read: Tree,
+        run: Box<ChosenRun>,
+    },
 }
 
 impl Given {
@@ -46,11 +51,11 @@ impl Given {
                 derivation(stage, input, output, budget)?.map(|_| output.clone())
             }
             Self::Shape(shape) => output_with_shape(stage, input, shape, budget)?,
-            Self::Run(run) => match evaluate::output(&run.stage, &run.input, budget)? {
+            Self::Run { read, run } => match evaluate::output(&run.stage, &run.input, budget)? {
                 Some(shape) if !stage.kind().is_macro() => {
                     output_with_shape(stage, input, &shape, budget)?
                 }
-                output => output,
+                output => output.filter(|_| read == input),
             },
         })
     }
@@ -58,7 +63,10 @@ impl Given {
     /// A deterministic mtt and the tree on which it writes that output, if the stage is an mtt.
     fn as_mtt<'a>(&'a self, stage: &'a Stage, input: &'a Tree) -> Option<(&'a Stage, &'a Tree)> {
         match self {
-            Self::Run(run) if stage.kind().is_macro() => Some((&run.stage, &run.input)),
+            // If the run reads another tree than the stage got, `output` reports that.
+            Self::Run { read, run } if stage.kind().is_macro() => {
+                (read == input).then_some((&run.stage, &run.input))
+            }
             _ => (stage.kind() == Kind::Mtt).then_some((stage, input)),
         }
     }
@@ -193,17 +201,15 @@ pub fn relates(
     output: &Tree,
     budget: &Budget,
 ) -> Result<bool, Limit> {
-    /// So many trees before the last stage are tried, before the right ones are sought.
-    const TRIED: usize = 32;
     let Some((last, before)) = stages.split_last() else { return Ok(input == output) };
-    let mut candidates = evaluate::outputs(before, input, budget);
-    for read in candidates.by_ref().take(TRIED) {
-        if writes(last, &read?, output, budget)? {
-            return Ok(true);
-        }
-    }
-    if candidates.next().is_none() {
-        return Ok(false);
+    // Plain mtts write one tree at most, so there is nothing to choose from.
+    let among_the_first = || relates_by_first_trees(before, last, input, output, budget);
+    let found = match before.iter().all(|stage| stage.kind() == Kind::Mtt) {
+        true => among_the_first()?,
+        false => budget.shortcut(Shortcut::FirstOutputs, among_the_first)?,
+    };
+    if let Some(found) = found {
+        return Ok(found);
     }
     let wanted = preimage(std::slice::from_ref(last), Some(&singleton(output)), budget)?;
     let wanted = wanted.over(before[before.len() - 1].output());
@@ -212,9 +218,32 @@ pub fn relates(
     read.map_or(Ok(false), |read| writes(last, &read, output, budget))
 }
 
+/// Likewise, if the first few trees before the last stage show it.
+fn relates_by_first_trees(
+    before: &[Stage],
+    last: &Stage,
+    input: &Tree,
+    output: &Tree,
+    budget: &Budget,
+) -> Result<Option<bool>, Limit> {
+    /// So many trees are tried, before the right ones are sought.
+    const TRIED: usize = 32;
+    let mut candidates = evaluate::outputs(before, input, budget);
+    for read in candidates.by_ref().take(TRIED) {
+        if writes(last, &read?, output, budget)? {
+            return Ok(Some(true));
+        }
+    }
+    match candidates.next() {
+        None => Ok(Some(false)),
+        Some(Err(bug @ Limit::Internal(_))) => Err(bug),
+        Some(_) => Ok(None),
+    }
+}
+
 /// The first of some trees that exactly one of two pipelines writes on an input, by replay on both.
 pub fn difference_at(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     input: &Tree,
     outputs: &[Tree],
     budget: &Budget,
@@ -231,7 +260,7 @@ pub fn difference_at(
 
 /// A difference between two pipelines on an input where the first output of one is not the other's.
 pub fn difference_on(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     input: &Tree,
     budget: &Budget,
 ) -> Result<Option<Difference>, Limit> {
@@ -243,7 +272,8 @@ pub fn difference_on(
                 Some(difference) => return Ok(Some(difference)),
                 None => continue,
             },
-            Err(limit) => failure = Some(limit),
+            Err(limit @ (Limit::Size { .. } | Limit::Memory(_))) => failure = Some(limit),
+            Err(limit) => return Err(limit),
         }
     }
     failure.map_or(Ok(None), Err)

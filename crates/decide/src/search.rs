@@ -12,9 +12,10 @@ use treeshape_mtt::choices::size_bound;
 use treeshape_mtt::evaluate::{output_size, outputs};
 use treeshape_rules::Kind;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit, Tree, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree, Verdict};
 
 use crate::inputs::{FEW_RULES, inputs, size};
+use crate::instantiated::Instantiated;
 use crate::procedure::{log_choice, needs_rounds};
 use crate::replay::{difference_at, last_mtt_witness, shape_witness};
 use crate::unknown::Unknown;
@@ -69,7 +70,11 @@ impl Ways {
                 }
                 let mut outputs = outputs(slice::from_ref(stage), &way[at], budget);
                 let mut written: Vec<Tree> = outputs.by_ref().take(share).try_collect()?;
-                cut |= outputs.next().is_some();
+                cut |= match outputs.next() {
+                    Some(Err(bug @ Limit::Internal(_))) => return Err(bug),
+                    // An output that is too large to build is still one more.
+                    more => more.is_some(),
+                };
                 // The last output goes on with the way itself, so a long pipeline copies nothing.
                 let Some(last) = written.pop() else { continue };
                 found.ways.extend(written.into_iter().map(|output| [&way[..], &[output]].concat()));
@@ -91,7 +96,7 @@ impl Ways {
 /// its cost at their stages.
 fn search<W>(
     question: &str,
-    sides: &[&[Stage]],
+    sides: &[&Instantiated<'_>],
     effort: Effort,
     budget: &Budget,
     mut test: impl FnMut(&Tree) -> Result<Option<W>, Limit>,
@@ -102,27 +107,32 @@ fn search<W>(
         false => test(input),
     };
     let pays = !matches!(effort, Effort::FirstLook | Effort::AfterLimit)
-        || sides.iter().copied().flatten().all(|stage| size(stage) <= FEW_RULES);
+        || sides.iter().flat_map(|stages| stages.iter()).all(|stage| size(stage) <= FEW_RULES);
     if pays { try_inputs(question, sides, effort, budget, test) } else { Ok(None) }
 }
 
 /// Likewise, whatever it costs.
 fn try_inputs<W>(
     question: &str,
-    sides: &[&[Stage]],
+    sides: &[&Instantiated<'_>],
     effort: Effort,
     budget: &Budget,
     mut test: impl FnMut(&Tree) -> Result<Option<W>, Limit>,
 ) -> Result<Option<W>, Limit> {
-    let each: Vec<_> =
-        sides.iter().map(|stages| inputs(&stages[0], effort, budget)).try_collect()?;
-    let all = each.iter().kmerge_by(|one, other| one.size() < other.size()).unique();
-    let found = all.into_iter().find_map(|input| test(input).transpose()).transpose()?;
+    let found = budget.shortcut(Shortcut::Search, || {
+        let each: Vec<_> =
+            sides.iter().map(|stages| inputs(&stages[0], effort, budget)).try_collect()?;
+        let all = each.iter().kmerge_by(|one, other| one.size() < other.size()).unique();
+        all.into_iter().find_map(|input| test(input).transpose()).transpose()
+    })?;
     Ok(found.inspect(|_| log_choice(question, "a search", "a small input is a witness")))
 }
 
 /// An input that has an output.
-pub(crate) fn search_input(stages: &[Stage], budget: &Budget) -> Result<Option<Tree>, Limit> {
+pub(crate) fn search_input(
+    stages: &Instantiated<'_>,
+    budget: &Budget,
+) -> Result<Option<Tree>, Limit> {
     let look = |effort| {
         try_inputs("emptiness", &[stages], effort, budget, |input| {
             Ok(Ways::new(stages, input, budget)?.outputs().next().map(|_| input.clone()))
@@ -133,7 +143,7 @@ pub(crate) fn search_input(stages: &[Stage], budget: &Budget) -> Result<Option<T
 
 /// An input with an output of another shape.
 pub(crate) fn search_shapes(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<ShapeWitness>, Limit> {
@@ -158,7 +168,7 @@ pub(crate) fn shape_witness_on(
 
 /// An input and the tree after each stage, of which an automaton rejects the last.
 pub(crate) fn search_rejected(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     allowed: &Automaton,
     budget: &Budget,
 ) -> Result<Option<Vec<Tree>>, Limit> {
@@ -180,7 +190,7 @@ pub(crate) fn search_rejected(
 
 /// An input with two outputs.
 pub(crate) fn search_two_outputs(
-    stages: &[Stage],
+    stages: &Instantiated<'_>,
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<TwoOutputs>, Limit> {
@@ -192,7 +202,7 @@ pub(crate) fn search_two_outputs(
 
 /// An input with an output that only one of two pipelines has.
 pub fn search_difference(
-    sides: [&[Stage]; 2],
+    sides: [&Instantiated<'_>; 2],
     effort: Effort,
     budget: &Budget,
 ) -> Result<Option<Difference>, Limit> {
@@ -214,24 +224,45 @@ pub fn search_difference(
 pub fn with_search<W>(
     search: impl Fn(Effort) -> Result<Option<W>, Limit>,
     decide: impl FnOnce() -> Result<Verdict<W>, Unknown>,
+    budget: &Budget,
 ) -> Result<Verdict<W>, Unknown> {
     if let Some(witness) = search(Effort::FirstLook)? {
         return Ok(Verdict::Fails(witness));
     }
-    let answer = decide();
-    let reason = match answer {
-        Err(Unknown::Undecided(reason)) => reason,
-        // Unlike time, memory is free again.
-        Err(Unknown::Limit(Limit::Memory(_) | Limit::Size { .. })) => {
-            return search(Effort::AfterLimit)
-                .ok()
-                .flatten()
-                .map(Verdict::Fails)
-                .map_or(answer, Ok);
+    match decide() {
+        Err(Unknown::Undecided(reason)) if budget.takes(Shortcut::Search) => {
+            let reason = format!("{reason}; a search of small inputs found no witness");
+            search(Effort::LastResort)?.map(Verdict::Fails).ok_or(Unknown::Undecided(reason))
         }
-        answer => return answer,
-    };
-    let fruitless =
-        || Unknown::Undecided(format!("{reason}; a search of small inputs found no witness"));
-    search(Effort::LastResort)?.map(Verdict::Fails).ok_or_else(fruitless)
+        // Unlike time, memory is free again.
+        Err(Unknown::Limit(first @ (Limit::Memory(_) | Limit::Size { .. }))) => {
+            match search(Effort::AfterLimit) {
+                Ok(Some(witness)) => Ok(Verdict::Fails(witness)),
+                // The limit that stopped the procedure is the one to raise.
+                Ok(None) | Err(Limit::Time(_) | Limit::Memory(_) | Limit::Size { .. }) => {
+                    Err(first.into())
+                }
+                Err(other) => Err(other.into()),
+            }
+        }
+        answer => answer,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bug_in_the_search_after_a_limit_is_reported() {
+        let after_limit = |error: Limit| {
+            let search = |effort| match effort {
+                Effort::AfterLimit => Err(error.clone()),
+                _ => Ok(None::<()>),
+            };
+            with_search(search, || Err(Limit::Memory(1).into()), &Budget::default())
+        };
+        assert_eq!(after_limit(Limit::internal("broken")), Err(Limit::internal("broken").into()));
+        assert_eq!(after_limit(Limit::Memory(2)), Err(Limit::Memory(1).into()));
+    }
 }

@@ -8,7 +8,7 @@
 use treeshape_automata::Automaton;
 use treeshape_mtt::plain::plainest_kind;
 use treeshape_rules::stage::Stage;
-use treeshape_tree::{Budget, Limit, Tree};
+use treeshape_tree::{Budget, Limit, Shortcut, Tree};
 
 use super::allowance::Allowance;
 use super::language::Language;
@@ -143,10 +143,10 @@ fn explore(language: &mut Language<'_>, need: Need, turn: &Allowance<'_>) -> Res
         Need::OnDemand => language.explore(MOST_BETWEEN, turn),
         Need::OneTree => loop {
             let is_whole = language.explore(LEAST_EXPLORED.max(2 * language.size()), turn);
-            if is_whole == Ok(true) {
+            // A turn that has just ended may have found a tree too.
+            if !matches!(is_whole, Ok(false) | Err(Limit::Size { .. })) {
                 return is_whole;
             }
-            // A turn that has just ended may have found a tree too.
             if language.automaton(turn.budget)?.smallest_tree(turn.budget)?.is_some() {
                 return Ok(false);
             }
@@ -159,7 +159,8 @@ fn explore(language: &mut Language<'_>, need: Need, turn: &Allowance<'_>) -> Res
 fn is_domain_of_form(stage: &Stage, wanted: &Language<'_>, budget: &Budget) -> Result<bool, Limit> {
     let (output, known) = (stage.output(), wanted.alphabet());
     let is_known = |it| known.classify(output.name(it), output.rank(it)).is_some();
-    Ok(wanted.roots().contains(&ANY)
+    Ok(budget.takes(Shortcut::DomainOfForm)
+        && wanted.roots().contains(&ANY)
         && output.symbols().all(is_known)
         && !plainest_kind(stage, budget)?.is_macro_with_choices())
 }

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use itertools::Itertools;
 use treeshape_decide::compare::functions_agree;
-use treeshape_decide::shape::by_fusion;
+use treeshape_decide::{Decide, Unknown};
 use treeshape_mtt::Pipeline;
 use treeshape_top::Transducer;
-use treeshape_tree::Budget;
+use treeshape_tree::{Budget, Limit};
 
 use super::support::seeds;
 
@@ -22,7 +22,7 @@ fn agree(texts: [&str; 2]) -> bool {
 
 fn keeps_shapes(text: &str) -> bool {
     let pipeline: Pipeline = format!("kind mtt\n{text}{REVERSE}").parse().unwrap();
-    by_fusion(pipeline.stages(), &Budget::default()).unwrap().holds()
+    pipeline.shape_preservation(&Budget::default().without_shortcuts()).unwrap().holds()
 }
 
 /// A rule that writes the children of a wide symbol in this order, each by the state `by`.
@@ -94,7 +94,8 @@ fn widening_does_not_hide_a_difference_in_a_huge_tree() {
     let sides = sides.map(|text| format!("kind mtt\n{text}{REVERSE}").parse::<Pipeline>().unwrap());
     let budget = Budget::default().with_memory(1 << 28);
     let answer = functions_agree(sides.each_ref().map(Pipeline::stages), &budget);
-    assert!(!answer.is_ok_and(|verdict| verdict.holds()));
+    let is_too_large = matches!(answer, Err(Unknown::Limit(Limit::Size { .. } | Limit::Memory(_))));
+    assert!(is_too_large || !answer.unwrap().holds());
 }
 
 #[test]
