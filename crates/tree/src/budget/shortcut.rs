@@ -29,6 +29,8 @@ pub enum Shortcut {
     Simulation,
     /// Guessing a relabeling from samples, or one stage for two, and proving the guess.
     Guess,
+    /// Proving of a stylesheet what holds of a model that follows less, or on a coarser schema.
+    CoarseModel,
 }
 
 /// A set of shortcuts.

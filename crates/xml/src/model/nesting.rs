@@ -14,7 +14,7 @@ use treeshape_decide::compare::functions_agree;
 use treeshape_rules::Kind;
 use treeshape_rules::stage::{Label, Rule, Stage, State};
 use treeshape_tree::raw::{Few, Forest, Interner, Map, Node, Set};
-use treeshape_tree::{Alphabet, Budget, Limit, Symbol, Tree};
+use treeshape_tree::{Alphabet, Budget, Limit, Shortcut, Symbol, Tree};
 
 use super::compile::Slot;
 use super::domain::END;
@@ -42,7 +42,7 @@ pub(crate) fn counterexamples(
     let domain = model.domain.relabeled(name, keeps, budget)?;
     tracing::debug!(symbols = erased.classes.len(), transitions = domain.transitions().len());
     let mut blocks = vec![0; domain.states().len()];
-    for _ in (0..COARSE_DOMAINS).filter(|_| budget.takes_shortcuts()) {
+    for _ in (0..COARSE_DOMAINS).filter(|_| budget.takes(Shortcut::CoarseModel)) {
         blocks = refined(&domain, &blocks);
         let coarse = quotient(&domain, &blocks, budget)?;
         if coarse.transitions().len() * 2 > domain.transitions().len() {

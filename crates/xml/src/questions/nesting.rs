@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use treeshape_tree::{Budget, Limit, Verdict};
+use treeshape_tree::{Budget, Limit, Shortcut, Verdict};
 
 use super::answers::{NestingWitness, Unknown};
 use super::candidates::{Candidates, Judge, Purpose, Use};
@@ -61,7 +61,7 @@ impl Nesting<'_> {
         // The lightest document for each symbol is a cheap first look.
         candidates.is_failing = false;
         let (domain, symbols) = (&model.domain, model.stage.input().len());
-        if self.budget.takes_shortcuts()
+        if self.budget.takes(Shortcut::Search)
             && candidates.small((&domain.automaton, domain), Order::EachSymbol, symbols, self)?
                 == Some(Use::Enough)
         {

@@ -1,7 +1,7 @@
 //! Building ever more precise models, as long as one fails only on documents that show nothing.
 
 use itertools::Itertools;
-use treeshape_tree::Budget;
+use treeshape_tree::{Budget, Shortcut};
 
 use super::answers::Unknown;
 use super::candidates::{Candidates, Judge, Use};
@@ -54,12 +54,12 @@ pub(super) fn refine(
 ) -> Result<(), Unknown> {
     let mut candidates = Candidates::new(question.domain, budget);
     let (mut is_anchored, mut has_looked, mut slack) = (false, false, Slack::default());
-    let takes_shortcuts = budget.takes_shortcuts();
+    let starts_coarse = budget.takes(Shortcut::CoarseModel);
     for precision in PRECISIONS {
         let is_wanted = match precision {
-            ROUGH => takes_shortcuts && question.domain.is_large(),
-            LAZY => takes_shortcuts,
-            USUAL => slack.is_coarse || !takes_shortcuts,
+            ROUGH => starts_coarse && question.domain.is_large(),
+            LAZY => starts_coarse,
+            USUAL => slack.is_coarse || !starts_coarse,
             _ => true,
         };
         if !is_wanted {
@@ -71,7 +71,7 @@ pub(super) fn refine(
         // No model shows a recursion without end, so the look for one is no shortcut.
         let may_not_end =
             question.domain.stylesheet().is_some_and(Stylesheet::may_recurse_in_place);
-        if !has_looked && (is_dear && takes_shortcuts || may_not_end) {
+        if !has_looked && (is_dear && budget.takes(Shortcut::Search) || may_not_end) {
             has_looked = true;
             if first_look(question, inquiry, &mut candidates)? {
                 return Ok(());

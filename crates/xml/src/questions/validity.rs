@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use treeshape_decide::inverse::{Part, Preimage};
-use treeshape_tree::{Budget, Limit};
+use treeshape_tree::{Budget, Limit, Shortcut};
 
 use super::answers::{Findings, Unknown, Witness};
 use super::candidates::{Candidates, Judge, Purpose, Use};
@@ -96,7 +96,7 @@ pub(super) fn anywhere(
     candidates: &mut Candidates<'_>,
     judge: &mut dyn Judge,
 ) -> Result<Use, Limit> {
-    if !candidates.budget.takes_shortcuts() {
+    if !candidates.budget.takes(Shortcut::Search) {
         return Ok(Use::Nothing);
     }
     let inputs = (&model.domain.automaton, &model.domain);
