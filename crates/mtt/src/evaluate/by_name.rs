@@ -8,7 +8,7 @@ use treeshape_rules::stage::{Label, Stage, State};
 use treeshape_tree::raw::{Forest, Map, Node};
 use treeshape_tree::{Budget, Limit, Symbol, Tree};
 
-use super::summary::{Call, Known, Shortcut, summarize};
+use super::summary::{Call, Forwarding, Known, summarize};
 
 /// One use of a rule: where it applies, and the call that led to it.
 struct Application {
@@ -65,8 +65,8 @@ impl<'a> Evaluator<'a> {
                     let node = self.input.child(here.place, child);
                     let summary =
                         summarize(&self.input, (state, node), &mut self.summaries, self.budget)?;
-                    match summary.as_ref().and_then(|summary| summary.shortcut.as_ref()) {
-                        Some(&Shortcut::Parameter(at)) => {
+                    match summary.as_ref().and_then(|summary| summary.forwarding.as_ref()) {
+                        Some(&Forwarding::Parameter(at)) => {
                             (terms.children(term)[at as usize], within)
                         }
                         _ => self.apply(state, node, Some((term, within)))?,

@@ -13,7 +13,7 @@ use treeshape_rules::stage::{Label, Stage, State};
 use treeshape_tree::raw::{Few, Forest, Lists, Map, Node, Set, to_u32};
 use treeshape_tree::{Budget, Limit, Symbol, Tree};
 
-use super::summary::{Call, Known, Shortcut, summarize};
+use super::summary::{Call, Forwarding, Known, summarize};
 
 /// Bytes that an output node takes, with its share of the stacks and tables.
 const BYTES_PER_NODE: u64 = 64;
@@ -227,10 +227,10 @@ impl<L: Copy + Eq + Hash, F: Fn(Symbol, Node) -> L> Machine<'_, L, F> {
         let instruction = |at: Option<u32>| {
             at.map_or(Instruction::Skip, |at| Instruction::Evaluate(arguments[at as usize], frame))
         };
-        match &summary.shortcut {
-            Some(Shortcut::Parameter(at)) => self.todo.push(instruction(Some(*at))),
+        match &summary.forwarding {
+            Some(Forwarding::Parameter(at)) => self.todo.push(instruction(Some(*at))),
             // Unless an argument is passed on twice, and so would be evaluated twice.
-            Some(Shortcut::Call(target, passed))
+            Some(Forwarding::Call(target, passed))
                 if passed.iter().flatten().count() == summary.uses.len() =>
             {
                 self.todo.push(Instruction::Enter(*target, true));

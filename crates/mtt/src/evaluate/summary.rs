@@ -25,7 +25,7 @@ pub(super) struct Summary {
     pub(super) height: u64,
     /// The parameters that occur, in order.
     pub(super) uses: Few<Use>,
-    pub(super) shortcut: Option<Shortcut>,
+    pub(super) forwarding: Option<Forwarding>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +37,7 @@ pub(super) struct Use {
 
 /// A simpler term with the same output.
 #[derive(Debug)]
-pub(super) enum Shortcut {
+pub(super) enum Forwarding {
     Parameter(u32),
     /// Another call, with the parameter that is passed as each of its needed arguments.
     Call(Call, Few<Option<u32>>),
@@ -65,13 +65,13 @@ pub(super) fn summarize(
         Some(terms.fold(side, &mut Map::default(), |label, below: &[Known]| match label {
             Label::Param(parameter) => Some(Rc::new(Summary {
                 uses: Few::from_elem(Use { parameter, times: 1, depth: 0 }, 1),
-                shortcut: Some(Shortcut::Parameter(parameter)),
+                forwarding: Some(Forwarding::Parameter(parameter)),
                 ..Summary::default()
             })),
             Label::Symbol(_) => {
                 let child = |at| Use { parameter: to_u32(at), times: 1, depth: 1 };
                 let uses = (0..below.len()).map(child).collect();
-                Summary { size: 1, height: 1, uses, shortcut: None }.apply(below).map(Rc::new)
+                Summary { size: 1, height: 1, uses, forwarding: None }.apply(below).map(Rc::new)
             }
             Label::Call { .. } => {
                 let call = callee(label)?;
@@ -84,13 +84,13 @@ pub(super) fn summarize(
 impl Summary {
     /// The summary of `call`, which this summarizes, with these arguments.
     fn call(&self, call: Call, arguments: &[Known]) -> Known {
-        let parameter = |at: u32| match arguments[at as usize].as_ref()?.shortcut {
-            Some(Shortcut::Parameter(parameter)) => Some(parameter),
+        let parameter = |at: u32| match arguments[at as usize].as_ref()?.forwarding {
+            Some(Forwarding::Parameter(parameter)) => Some(parameter),
             _ => None,
         };
-        let (target, passed) = match &self.shortcut {
-            Some(Shortcut::Parameter(at)) => return arguments[*at as usize].clone(),
-            Some(Shortcut::Call(target, passed)) => (*target, passed.clone()),
+        let (target, passed) = match &self.forwarding {
+            Some(Forwarding::Parameter(at)) => return arguments[*at as usize].clone(),
+            Some(Forwarding::Call(target, passed)) => (*target, passed.clone()),
             None => {
                 let mut passed = Few::from_elem(None, arguments.len());
                 self.uses.iter().for_each(|u| passed[u.parameter as usize] = Some(u.parameter));
@@ -99,8 +99,8 @@ impl Summary {
         };
         let renames = self.uses.iter().all(|used| parameter(used.parameter).is_some());
         let passed = passed.iter().map(|&at| at.and_then(parameter));
-        let shortcut = renames.then(|| Shortcut::Call(target, passed.collect()));
-        Some(Rc::new(Summary { shortcut, ..self.apply(arguments)? }))
+        let forwarding = renames.then(|| Forwarding::Call(target, passed.collect()));
+        Some(Rc::new(Summary { forwarding, ..self.apply(arguments)? }))
     }
 
     /// The measures of this term with arguments in place of its parameters.

@@ -9,7 +9,8 @@ use crate::determinism::{Overlap, Twins, overlap};
 use crate::form::{Form, States};
 use crate::plain::{Decomposition, kind_by_rules};
 
-/// The stage with this number, checked to be deterministic if it is an mtt.
+/// The stage with this number, checked to be deterministic if it is an mtt. Rules that overlap only
+/// as [twins](Twins) are rewritten so that they do not.
 pub(crate) fn deterministic(
     stage: Stage,
     number: usize,

@@ -133,21 +133,9 @@ impl Budget {
     /// Leaves every question to its exact procedure: no search of small inputs, no guess, and no
     /// proof stage by stage. This is for testing those procedures, which shortcuts keep from most
     /// small cases. A verdict may turn into unknown, but never into its opposite.
-    ///
-    /// ```
-    /// use treeshape_tree::Budget;
-    ///
-    /// assert!(Budget::default().takes_shortcuts());
-    /// assert!(!Budget::default().without_shortcuts().takes_shortcuts());
-    /// ```
     #[must_use]
     pub fn without_shortcuts(self) -> Self {
         Self { shortcuts: Shortcuts::NONE, ..self }
-    }
-
-    /// Whether a question may be answered by a [shortcut](Self::without_shortcuts).
-    pub fn takes_shortcuts(&self) -> bool {
-        self.shortcuts != Shortcuts::NONE
     }
 
     /// Switches one shortcut off, so that a test reaches those behind it.

@@ -56,7 +56,8 @@ fn a_pipeline_with_many_trees_between_its_stages_runs_as_they_do_one_by_one() {
         let mut stages = vec![guess.to_owned()];
         stages.extend((0..rng.usize(1..3)).map(|_| make(&mut rng).plain()));
         let one_by_one = stages.iter().try_fold(HashSet::from([input.clone()]), |trees, stage| {
-            let (stage, mut next) = (pipeline([stage]), HashSet::new());
+            let stage = pipeline([stage]);
+            let mut next = HashSet::new();
             for tree in &trees {
                 next.extend(stage.run(tree, &budget()).take(500).map(Result::unwrap));
                 (next.len() < 500).then_some(())?;
