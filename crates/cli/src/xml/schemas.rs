@@ -122,9 +122,11 @@ pub(crate) fn equiv(
     let other = files[1].display();
     let no = found.answer(format!("it differs from {other}"), all.all)?;
     let mut uncovered = left.uncovered_in(&right);
-    let back: Vec<_> =
-        right.uncovered_in(&left).into_iter().filter(|gap| !uncovered.contains(gap)).collect();
-    uncovered.extend(back);
+    for gap in right.uncovered_in(&left) {
+        if !uncovered.contains(&gap) {
+            uncovered.push(gap);
+        }
+    }
     let meaning = format!("{other} accepts the same documents");
     no.map_or_else(|| report::yes(job, meaning, &left, uncovered), Ok)
 }

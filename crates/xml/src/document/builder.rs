@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use treeshape_tree::raw::{Map, Set};
 
+use super::bindings::Declaration;
 use super::names::{Name, XML_NAMESPACE};
-use super::nodes::{Declaration, Document, Node, NodeId, NodeKind};
+use super::nodes::{Document, Node, NodeId, NodeKind};
 use crate::error::Place;
 
 /// An attribute came after a child, or outside every element.

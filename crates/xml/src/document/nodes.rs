@@ -9,11 +9,9 @@ use std::sync::Arc;
 
 use treeshape_tree::raw::Set;
 
+use super::bindings::Declaration;
 use super::names::Name;
 use crate::error::Place;
-
-/// A prefix, empty for the default namespace, and the URI that it is bound to.
-pub(crate) type Declaration = (Box<str>, Box<str>);
 
 /// An XML document, or the output of a stylesheet, which may have any nodes at its top.
 ///

@@ -6,7 +6,7 @@ use treeshape_tree::raw::{Set, to_u32};
 
 use super::declarations::{Attribute, Dtd, Element, Presence, Text, Values};
 use super::fault::{Broken, Fault};
-use crate::document::names::{is_blank, may_stand_beside_root};
+use crate::document::names::{declaring_attribute, is_blank, may_stand_beside_root};
 use crate::document::{Document, NodeId, NodeKind};
 use crate::error::Place;
 
@@ -20,7 +20,11 @@ impl Dtd {
     /// Without `root`, the root must be the one that the document's `DOCTYPE` names, if it has one.
     /// Elements and attributes that only its internal subset declares count as undeclared.
     pub fn validate(&self, document: &Document, root: Option<&str>) -> Vec<Fault> {
-        let mut check = Check::new(self, document, Some(Identities::default()), Self::MOST_FAULTS);
+        let mut check = Check {
+            identities: Some(Identities::default()),
+            most: Self::MOST_FAULTS,
+            ..Check::new(self, document, Spaces::Normalized)
+        };
         check.all(root.or(document.declared_root()));
         check.references();
         check.faults.into_iter().map(|(_, fault)| fault).collect()
@@ -28,10 +32,25 @@ impl Dtd {
 
     /// All faults of an output, each with its node. Values count as they stand, and IDs as names.
     pub(crate) fn faults(&self, document: &Document, root: &str) -> Vec<(NodeId, Fault)> {
-        let mut check = Check::new(self, document, None, usize::MAX);
+        let mut check = Check::new(self, document, Spaces::AsTheyStand);
         check.all(Some(root));
         check.faults
     }
+
+    /// All that [`validate`](Self::validate) would object to, but for IDs.
+    pub(crate) fn faults_of_input(&self, document: &Document, root: &str) -> Vec<Fault> {
+        let mut check = Check::new(self, document, Spaces::Normalized);
+        check.all(Some(root));
+        check.faults.into_iter().map(|(_, fault)| fault).collect()
+    }
+}
+
+/// How spare spaces in the value of an attribute are read.
+#[derive(Clone, Copy)]
+enum Spaces {
+    /// As by a validating parser.
+    Normalized,
+    AsTheyStand,
 }
 
 #[derive(Default)]
@@ -52,20 +71,16 @@ struct Reference<'a> {
 struct Check<'a> {
     dtd: &'a Dtd,
     document: &'a Document,
-    /// Present when checking as a validating parser does.
+    spaces: Spaces,
+    /// Present if IDs must be unique and references find them.
     identities: Option<Identities<'a>>,
     faults: Vec<(NodeId, Fault)>,
     most: usize,
 }
 
 impl<'a> Check<'a> {
-    fn new(
-        dtd: &'a Dtd,
-        document: &'a Document,
-        identities: Option<Identities<'a>>,
-        most: usize,
-    ) -> Self {
-        Self { dtd, document, identities, faults: Vec::new(), most }
+    fn new(dtd: &'a Dtd, document: &'a Document, spaces: Spaces) -> Self {
+        Self { dtd, document, spaces, identities: None, faults: Vec::new(), most: usize::MAX }
     }
 
     fn report(
@@ -183,13 +198,9 @@ impl<'a> Check<'a> {
 
     fn attributes(&mut self, node: NodeId, element: &'a Element) {
         let document = self.document;
-        let declarations = document.declarations(node).iter().map(|(prefix, uri)| {
-            (
-                node,
-                if prefix.is_empty() { "xmlns".to_owned() } else { format!("xmlns:{prefix}") },
-                &**uri,
-            )
-        });
+        let declarations = document.declarations(node).iter();
+        let declarations =
+            declarations.map(|(prefix, uri)| (node, declaring_attribute(prefix), &**uri));
         let proper = document.attributes(node).map(|at| (at, self.name(at), document.value(at)));
         let given: Vec<_> = declarations.chain(proper).collect();
         for (at, name, value) in &given {
@@ -215,10 +226,9 @@ impl<'a> Check<'a> {
     }
 
     fn value(&mut self, node: NodeId, value: &str, element: &'a Element, attribute: &'a Attribute) {
-        let value = if self.identities.is_some() {
-            attribute.values.normalized(value)
-        } else {
-            Cow::from(value)
+        let value = match self.spaces {
+            Spaces::Normalized => attribute.values.normalized(value),
+            Spaces::AsTheyStand => Cow::from(value),
         };
         let own = &self.document.unmodelled().unparsed_entities;
         if !attribute.accepts_with(&value, [self.dtd.unparsed_entities(), own]) {

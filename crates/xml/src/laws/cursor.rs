@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use crate::document::bindings::with_declarations;
 use crate::document::names::is_blank;
-use crate::document::{Document, Name, NodeId, NodeKind};
-use crate::model::grammar::with_declarations;
+use crate::document::{Bindings, Document, Name, NodeId, NodeKind};
 use crate::model::output::{Output, ValueTypes};
 use crate::model::tags::{Need, StartTag, TagScope};
-use crate::xslt::ast::Bindings;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Cursor {

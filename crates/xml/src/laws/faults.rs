@@ -18,14 +18,28 @@ use crate::model::tags::StartTag;
 use crate::questions::{Schema, faults_of_file};
 use crate::xslt::Stylesheet;
 
+/// How far the automaton was seen to agree with the validator. It finds each broken rule in any case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Agreement {
+    /// It finds no other.
+    Exact,
+    /// It also accepts for a reason that it may: a hazard, or a list with spare spaces.
+    Cautious,
+}
+
+/// What the automaton says of an output when some rules are excused.
+struct Reading {
+    finds_fault: bool,
+    met_hazard: bool,
+}
+
 /// Holds that the automaton finds each rule of a range that an output of a stylesheet breaks, as a tree
-/// or as a file, and no other. Says whether the latter could be asked: the automaton may also accept
-/// for a hazard, or for a list with spare spaces.
+/// or as a file, and no other.
 pub fn faults_agree(
     stylesheet: &Stylesheet,
     range: &Schema,
     output: &Document,
-) -> Result<bool, Breach> {
+) -> Result<Agreement, Breach> {
     let value_types = &ValueTypes::new(range.dtd(), range.read_by(Reader::Stylesheet(stylesheet)));
     let mut tree =
         OutputTree { output, value_types, symbols: Interner::default(), forest: Forest::default() };
@@ -35,18 +49,18 @@ pub fn faults_agree(
         let range = Range { schema: Some((range.dtd(), range.root())), value_types, file };
         let mut faults = Faults::new(range, tree.symbols.values(), excused);
         let mut known = Map::default();
-        let accepts =
+        let finds_fault =
             faults.roots().into_iter().any(|it| tree.accepts(&mut faults, it, root, &mut known));
-        (accepts, !faults.hazards().is_empty())
+        Reading { finds_fault, met_hazard: !faults.hazards().is_empty() }
     };
     let broken = broken_rules(stylesheet, range, output);
     for rule in &broken {
         let others = broken.iter().filter(|&it| it != rule).cloned().collect();
-        if !automaton(&others).0 {
+        if !automaton(&others).finds_fault {
             return Err(Breach::Broken(format!("the automaton misses that {rule}: {output}")));
         }
     }
-    let (finds_more, met_hazard) = automaton(&broken);
+    let Reading { finds_fault: finds_more, met_hazard } = automaton(&broken);
     let is_spaced = |value: &str| value.contains("  ") || value.trim_matches(' ') != value;
     let has_spaces = output
         .nodes()
@@ -54,9 +68,9 @@ pub fn faults_agree(
     // The validator reports a CDATA section only if no child is wrong.
     let has_sections = !stylesheet.serialization().sections.is_empty() && !broken.is_empty();
     match finds_more {
-        true if met_hazard || has_spaces || has_sections => Ok(false),
+        true if met_hazard || has_spaces || has_sections => Ok(Agreement::Cautious),
         true => Err(Breach::Broken(format!("the automaton finds more than {broken:?}: {output}"))),
-        false => Ok(true),
+        false => Ok(Agreement::Exact),
     }
 }
 

@@ -37,6 +37,13 @@ pub(super) struct Position {
     is_elsewhere: bool,
 }
 
+/// The symbols of the items in one accepting run of the domain.
+struct Marking {
+    symbols: Vec<Symbol>,
+    /// The state for the list of other documents, if a node looks at one.
+    elsewhere: Option<State>,
+}
+
 pub(super) struct Input {
     /// The document node is the first, and each comes before those below and after it.
     items: Vec<Item>,
@@ -106,27 +113,26 @@ impl Input {
                 }
             }
         }
-        let mut elsewhere = None;
-        let mut symbols_from = |top: Option<State>| {
+        let marking_from = |top: Option<State>| {
             let Some(top) = top.filter(|it| reached[0].contains_key(it)) else {
                 return broken("does not accept the document with the cases of its nodes");
             };
             let mut states = vec![top; items.len()];
-            let mut symbols = Vec::new();
+            let mut marking = Marking { symbols: Vec::new(), elsewhere: None };
             for (index, item) in items.iter().enumerate() {
                 let rule = automaton.transition(reached[index][&states[index]]);
                 let lists = below(item);
-                elsewhere = elsewhere.or(rule.children.get(lists.len()).copied());
+                marking.elsewhere = marking.elsewhere.or(rule.children.get(lists.len()).copied());
                 for (list, &state) in lists.into_iter().zip(rule.children) {
                     list.into_iter().for_each(|first| states[first] = state);
                 }
-                symbols.push(rule.symbol);
+                marking.symbols.push(rule.symbol);
             }
-            Ok((symbols, elsewhere))
+            Ok(marking)
         };
-        let (symbols, elsewhere) = symbols_from(automaton.final_states().next())?;
+        let Marking { symbols, elsewhere } = marking_from(automaton.final_states().next())?;
         let symbols_elsewhere =
-            if elsewhere.is_some() { symbols_from(elsewhere)?.0 } else { Vec::new() };
+            if elsewhere.is_some() { marking_from(elsewhere)?.symbols } else { Vec::new() };
         Ok(Self { items, symbols, symbols_elsewhere })
     }
 

@@ -19,7 +19,7 @@ use std::fmt;
 use treeshape_tree::{Budget, Limit};
 
 use self::cursor::{Cursor, Expected, Phase};
-pub use self::faults::{broken_rules, faults_agree};
+pub use self::faults::{Agreement, broken_rules, faults_agree};
 use self::input::Input;
 use self::runs::Runs;
 use crate::document::Document;

@@ -6,6 +6,7 @@
 use super::output::{Output, ValueTypes};
 use super::strings::Strings;
 use crate::document::Name;
+use crate::document::names::is_public_id_char;
 use crate::dtd::{Element, Text};
 use crate::error::Place;
 use crate::xslt::output::Serialization;
@@ -20,6 +21,8 @@ pub(crate) enum Hazard {
     Standalone,
     /// See [`Need::Clash`](super::tags::Need::Clash).
     Prefixes,
+    /// An element with more than a few declarations that it may or may not have.
+    Declarations,
 }
 
 impl Hazard {
@@ -52,6 +55,9 @@ impl Hazard {
             Self::Prefixes => {
                 "the prefixes of namespaces may clash, and the processor then chooses others"
             }
+            Self::Declarations => {
+                "a copied element has more optional namespace declarations than the model follows"
+            }
         }
     }
 
@@ -61,7 +67,7 @@ impl Hazard {
             Self::UnknownEncoding | Self::Character => &settings.encoding,
             Self::PublicIdentifier => &settings.public_id,
             Self::Standalone => &settings.standalone,
-            Self::Html | Self::Prefixes => &None,
+            Self::Html | Self::Prefixes | Self::Declarations => &None,
         };
         setting.as_ref().map(|it| it.place.clone())
     }
@@ -69,13 +75,12 @@ impl Hazard {
 
 /// The hazard of any file with a root of this name.
 pub(crate) fn at_root(settings: &Serialization, root: &Name) -> Option<Hazard> {
-    let is_public = |c: char| c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c);
     if settings.known_encoding().is_none() {
         Some(Hazard::UnknownEncoding)
     } else if settings.falls_into_html(root) {
         Some(Hazard::Html)
     } else {
-        let is_wrong = settings.public_id.iter().any(|it| !it.value.chars().all(is_public));
+        let is_wrong = settings.public_id.iter().any(|it| !it.value.chars().all(is_public_id_char));
         is_wrong.then_some(Hazard::PublicIdentifier)
     }
 }
@@ -86,7 +91,7 @@ pub(crate) fn in_characters(
     output: &Output,
     value_types: &ValueTypes,
 ) -> Option<Hazard> {
-    let encoding = settings.known_encoding().filter(|it| !it.is_unicode())?;
+    let encoding = settings.narrow_encoding()?;
     let is_misread = !settings.has_declaration() && !encoding.is_evident();
     // In a name there are no character references.
     let is_safe = |text: &str| if is_misread { text.is_ascii() } else { encoding.can_spell(text) };

@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::grammar::with_declarations;
-use crate::document::{Declaration, Name};
-use crate::xslt::ast::Bindings;
+use crate::document::bindings::{bound, with_declarations};
+use crate::document::{Bindings, Declaration, Name};
 
 /// Each subset of the namespaces that a tag may or may not have is followed, up to so many of them.
 const MOST_OPTIONAL: usize = 6;
@@ -87,8 +86,4 @@ impl TagScope {
         self.bindings = with_declarations(&self.bindings, std::slice::from_ref(&declaration));
         Need::Declaration(declaration)
     }
-}
-
-fn bound<'a>(scope: &'a Bindings, prefix: &str) -> Option<&'a str> {
-    scope.iter().find(|it| *it.0 == *prefix).map(|it| &*it.1)
 }

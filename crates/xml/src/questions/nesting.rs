@@ -8,7 +8,7 @@ use treeshape_tree::{Budget, Limit, Shortcut, Verdict};
 use super::answers::{NestingWitness, Unknown};
 use super::candidates::{Candidates, Judge, Purpose, Use};
 use super::refine::{Inquiry, Progress, refine};
-use super::replay::{Replay, replay, unreadable};
+use super::replay::{Endless, Replay, replay, unreadable};
 use super::validity::{PATIENCE, anywhere, search};
 use crate::document::names::may_stand_beside_root;
 use crate::document::{Document, NodeId, NodeKind};
@@ -97,7 +97,7 @@ impl Judge for Nesting<'_> {
             templates: Vec::new(),
             bug_report: purpose.bug_report(),
         };
-        match replay(self.stylesheet, document, purpose, false, self.budget)? {
+        match replay(self.stylesheet, document, purpose, Endless::Failure, self.budget)? {
             Replay::Uncovered => return Ok(Use::Nothing),
             Replay::Failed(error) => witness.templates.extend(error.place().cloned()),
             Replay::Written(output, run) => {

@@ -117,21 +117,22 @@ fn first_look(
 fn undecided(slack: Slack, candidates: Candidates<'_>, stylesheet: Option<&Stylesheet>) -> Unknown {
     let Precision { cases, values, .. } = FINEST;
     let Candidates { hazards, met_dangling, spurious, .. } = candidates;
-    let reason = if !hazards.is_empty() {
-        hazards.iter().map(|it| it.description()).join("; ")
-            + "; but no fault showed in the files that were written"
-    } else {
-        let weakness = if slack.is_coarse {
-            format!(
-                "the model tells at most {cases} cases of a node and {values} values of a variable apart"
-            )
-        } else if slack.places.is_empty() && met_dangling {
-            "the model does not follow which IDs are referred to".into()
-        } else {
-            "the model does not follow all tests, values and selections exactly".into()
-        };
-        format!("{weakness}, and fails only on documents on which no fault showed")
+    let mut weaknesses = hazards.iter().map(|it| it.description().to_owned()).collect_vec();
+    if slack.is_coarse {
+        weaknesses.push(format!(
+            "the model tells at most {cases} cases of a node and {values} values of a variable apart"
+        ));
+    } else if slack.places.is_empty() && met_dangling {
+        weaknesses.push("the model does not follow which IDs are referred to".into());
+    } else if weaknesses.is_empty() {
+        weaknesses
+            .push("the model does not follow all tests, values and selections exactly".into());
+    }
+    let outcome = match hazards.is_empty() {
+        true => ", and fails only on documents on which no fault showed",
+        false => "; but no fault showed in the files that were written",
     };
+    let reason = weaknesses.join("; ") + outcome;
     let settings = hazards.iter().filter_map(|it| it.place(stylesheet?.serialization()));
     let places = settings.chain(slack.places).take(MOST_PLACES).collect();
     Unknown::Undecided { reason, candidate: spurious, places }

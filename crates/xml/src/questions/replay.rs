@@ -31,12 +31,18 @@ pub(super) enum Replay {
     Uncovered,
 }
 
-/// Runs a stylesheet. Too deep a recursion is a failure, unless it `is_limit`.
+/// What a run counts as if its recursion is too deep.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Endless {
+    Failure,
+    Limit,
+}
+
 pub(super) fn replay(
     stylesheet: &Stylesheet,
     document: &Document,
     purpose: Purpose,
-    is_limit: bool,
+    endless: Endless,
     budget: &Budget,
 ) -> Result<Replay, Limit> {
     let is_examined = purpose == Purpose::CrossExamination;
@@ -48,7 +54,7 @@ pub(super) fn replay(
             Err(error) => Replay::Failed(error),
         },
         Err(Limit::Size { what: RECURSION | STEPS, .. }) if is_examined => Replay::Uncovered,
-        Err(limit @ Limit::Size { what: RECURSION, .. }) if !is_limit => {
+        Err(limit @ Limit::Size { what: RECURSION, .. }) if endless == Endless::Failure => {
             Replay::Failed(Error::new(None, limit.to_string()))
         }
         Err(limit) => return Err(limit),
@@ -83,8 +89,7 @@ pub(super) fn unreadable(stylesheet: &Stylesheet, output: &Document, error: &Err
     let settings = stylesheet.serialization();
     let root = output.root_element();
     let hazard = root.and_then(|root| at_root(settings, output.name(root)?));
-    let is_narrow = settings.known_encoding().is_some_and(|it| !it.is_unicode());
-    let hazard = hazard.or(is_narrow.then_some(Hazard::Character));
+    let hazard = hazard.or(settings.narrow_encoding().map(|_| Hazard::Character));
     let cause = hazard.map(|it| format!("{}; ", it.description())).unwrap_or_default();
     Fault {
         place: hazard.and_then(|it| it.place(settings)).or_else(|| output.place(root?)),

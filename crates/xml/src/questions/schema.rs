@@ -82,10 +82,8 @@ impl Schema {
     /// Up to `count` valid documents, small ones first: for each thing that the DTD allows at some
     /// place, a smallest document that has it.
     pub fn samples(&self, count: usize, budget: &Budget) -> Result<Vec<Document>, Unknown> {
-        let (grammar, mut candidates) = (
-            self.grammar(false, budget)?,
-            Candidates::new(self.read_by(Reader::Validator), budget),
-        );
+        let grammar = self.grammar(false, budget)?;
+        let mut candidates = Candidates::new(self.read_by(Reader::Validator), budget);
         let mut marks =
             if count > 1 { Marks::values(grammar, budget) } else { Marks::none(grammar, budget) };
         let mut samples = Samples(Vec::new(), count);

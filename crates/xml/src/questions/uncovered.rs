@@ -3,15 +3,27 @@
 use itertools::Itertools;
 
 use super::schema::Schema;
+use crate::document::names::predefined_entity;
 use crate::dtd::declarations::Entity;
 use crate::dtd::{Attribute, Dtd, Values};
 use crate::model::grammar::{is_default_declaration, is_open_declaration};
 use crate::xslt::Stylesheet;
 use crate::xslt::ast::{Instruction, Op};
+use crate::xslt::output::Setting;
 
 const IDS: &str = "whether IDs are unique and references find them";
 /// So many entities are named.
 const MOST_ENTITIES: usize = 5;
+
+/// With one of these identifiers in the doctype, libxml2 changes the document while it writes.
+const XHTML_DOCTYPES: [&str; 6] = [
+    "-//W3C//DTD XHTML 1.0 Strict//EN",
+    "-//W3C//DTD XHTML 1.0 Frameset//EN",
+    "-//W3C//DTD XHTML 1.0 Transitional//EN",
+    "http://www.w3.org/TR/xhtml1/DTD/xhtml1-strict.dtd",
+    "http://www.w3.org/TR/xhtml1/DTD/xhtml1-frameset.dtd",
+    "http://www.w3.org/TR/xhtml1/DTD/xhtml1-transitional.dtd",
+];
 
 /// The phrases whose conditions hold.
 fn that_apply<const N: usize>(gaps: [(bool, &str); N]) -> Vec<String> {
@@ -72,7 +84,7 @@ impl Schema {
 fn lost_entities<'a>(dtd: &'a Dtd, other: &Dtd) -> Vec<&'a str> {
     let is_lost = |(name, entity): &(&String, &Entity)| match (entity, other.entities().get(*name))
     {
-        _ if ["lt", "gt", "amp", "apos", "quot"].contains(&name.as_str()) => false,
+        _ if predefined_entity(name).is_some() => false,
         (Entity::Internal(text), Some(Entity::Internal(other))) => text != other,
         (Entity::External, Some(Entity::External)) | (Entity::Unparsed, _) => false,
         (Entity::Internal(_) | Entity::External, _) => true,
@@ -132,5 +144,46 @@ impl Stylesheet {
         let mut gaps = that_apply([(range.has_ids() && !domain.has_ids(), IDS)]);
         gaps.extend(self.uncovered(domain));
         gaps
+    }
+
+    /// What a yes leaves out about the writing of files.
+    fn uncovered_in_files(&self) -> Vec<String> {
+        let settings = self.serialization();
+        if let Some(Setting { place, .. }) = &settings.method
+            && settings.asks_for_html()
+        {
+            return vec![format!(
+                "how the method `html` of {place} writes the file: only the result tree is judged"
+            )];
+        }
+        let mut gaps = Vec::new();
+        let mut identifiers = settings.public_id.iter().chain(&settings.system_id);
+        if let Some(Setting { place, .. }) =
+            identifiers.find(|it| XHTML_DOCTYPES.contains(&&*it.value))
+        {
+            gaps.push(format!(
+                "what libxslt adds to a file with the XHTML doctype of {place}, such as an `id` \
+                 beside each `name`"
+            ));
+        }
+        if let Some(Setting { place, .. }) = &settings.encoding
+            && settings.narrow_encoding().is_some()
+            && self.may_write_remarks()
+        {
+            gaps.push(format!(
+                "comments and processing instructions with characters that the encoding of {place} \
+                 lacks: libxslt garbles them, and the standard makes them an error"
+            ));
+        }
+        gaps
+    }
+
+    fn may_write_remarks(&self) -> bool {
+        self.contents().all_instructions().iter().any(|instruction| {
+            matches!(
+                instruction.op,
+                Op::Comment(_) | Op::ProcessingInstruction { .. } | Op::Copy { .. } | Op::CopyOf(_)
+            )
+        })
     }
 }

@@ -11,7 +11,7 @@ use treeshape_tree::{Budget, Limit, Shortcut};
 use super::answers::{Findings, Unknown, Witness};
 use super::candidates::{Candidates, Judge, Purpose, Use};
 use super::refine::{Inquiry, MOST_PLACES, Progress, refine};
-use super::replay::{Replay, faults_of_file, replay};
+use super::replay::{Endless, Replay, faults_of_file, replay};
 use crate::document::{Document, NodeId};
 use crate::dtd::{Broken, Dtd, Fault};
 use crate::error::Place;
@@ -168,8 +168,7 @@ impl Validator<'_> {
     /// What the range's validator says of a document itself, but for IDs.
     fn faults_of_input(&self, document: &Document) -> Vec<Finding> {
         let (dtd, root) = self.range;
-        let faults = dtd.validate(document, Some(root)).into_iter();
-        let faults = faults.filter(|it| !matches!(it.rule, Broken::Id { .. }));
+        let faults = dtd.faults_of_input(document, root).into_iter();
         faults.map(|it| Fault { place: None, ..it }.into()).collect()
     }
 
@@ -195,12 +194,13 @@ impl Validator<'_> {
 
 impl Judge for Validator<'_> {
     fn judge(&mut self, document: &Document, purpose: Purpose) -> Result<Use, Limit> {
-        // Each endless run is slow, so the second one ends the search for all faults.
         let has_failed = self.found.keys().any(|rule| matches!(rule, Broken::Failure { .. }));
+        // Each endless run is slow, so the second one ends the search for all faults.
+        let endless = if has_failed { Endless::Limit } else { Endless::Failure };
         let (output, mut findings) = match self.stylesheet {
             None => (None, self.faults_of_input(document)),
             Some(stylesheet) => {
-                match replay(stylesheet, document, purpose, has_failed, self.budget)? {
+                match replay(stylesheet, document, purpose, endless, self.budget)? {
                     Replay::Uncovered => return Ok(Use::Nothing),
                     // A complete list of faults says nothing about other ways to fail.
                     Replay::Failed(_) if has_failed && purpose == Purpose::CrossExamination => {

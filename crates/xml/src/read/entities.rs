@@ -4,7 +4,7 @@ use treeshape_tree::raw::Set;
 
 use super::input::Input;
 use super::markup::{Reference, reference};
-use crate::document::names::is_space;
+use crate::document::names::{is_space, predefined_entity};
 use crate::dtd::declarations::{Entities, Entity};
 use crate::error::Error;
 
@@ -36,8 +36,7 @@ pub(super) fn expand(
         Reference::Character(c) => return Ok(Some(c)),
         Reference::Entity(name) => name,
     };
-    let predefined = [("lt", '<'), ("gt", '>'), ("amp", '&'), ("apos", '\''), ("quot", '"')];
-    if let Some((_, c)) = predefined.into_iter().find(|(known, _)| *known == name) {
+    if let Some(c) = predefined_entity(&name) {
         return Ok(Some(c));
     }
     let problem = match scope.own.get(&name).or_else(|| scope.given?.get(&name)) {

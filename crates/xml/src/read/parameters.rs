@@ -9,7 +9,7 @@ use super::encoding::decode;
 use super::files::read_referred;
 use super::input::{Input, Source};
 use super::markup::{Reference, reference, text_declaration};
-use crate::document::names::is_name_start;
+use crate::document::names::{is_name_start, is_public_id_char};
 use crate::error::{Error, Place};
 
 /// What names an external entity.
@@ -236,10 +236,7 @@ impl<'a> Expander<'a> {
     fn public_name(&mut self) -> Result<String, Error> {
         let place = self.input.place();
         let name = self.input.literal("a public identifier")?;
-        match name
-            .chars()
-            .find(|&c| !c.is_ascii_alphanumeric() && !" \n\r-'()+,./:=?;!*#@$_%".contains(c))
-        {
+        match name.chars().find(|&c| !is_public_id_char(c)) {
             Some(c) => Err(self
                 .input
                 .error_at(place, format!("a public identifier may not contain {c:?}"))),

@@ -10,11 +10,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::output::Serialization;
-use super::read::Written;
+use super::read::Modules;
+use crate::document::bindings::namespace_in;
 use crate::document::names::is_qname;
-use crate::document::{Name, NodeKind, XML_NAMESPACE};
+use crate::document::{Bindings, Name, NodeKind, XML_NAMESPACE};
 use crate::error::Place;
 use crate::xpath::ast::{Axis, Expr, NodeTest, Number};
+
+/// The import precedences among which `apply-templates` chooses.
+pub(crate) const ALL_PRECEDENCES: Range<u32> = 0..u32::MAX;
 
 /// An XSLT 1.0 stylesheet, with all that it imports and includes. Cloning it is cheap.
 #[derive(Clone, Debug)]
@@ -33,7 +37,7 @@ pub(super) struct Parts {
     pub(super) serialization: Serialization,
     /// By name; the default one has the empty name.
     pub(super) decimal_formats: FxHashMap<Arc<str>, DecimalFormat>,
-    pub(super) written: Written,
+    pub(super) written: Modules,
 }
 
 /// One test of an `xsl:strip-space` or `xsl:preserve-space`.
@@ -56,14 +60,16 @@ pub(super) struct Mode {
     pub(super) general: Vec<usize>,
 }
 
-/// One attribute of `xsl:output`.
-#[derive(Clone, Debug)]
-pub(crate) struct Setting {
-    pub(crate) value: Box<str>,
-    pub(crate) place: Place,
-}
-
 impl Stylesheet {
+    pub(crate) fn serialization(&self) -> &Serialization {
+        &self.0.serialization
+    }
+
+    /// How its files are written, unless only the result tree is judged.
+    pub(crate) fn judged_file(&self) -> Option<&Serialization> {
+        Some(self.serialization()).filter(|it| !it.asks_for_html())
+    }
+
     pub(crate) fn templates(&self) -> &[Template] {
         &self.0.templates
     }
@@ -156,9 +162,6 @@ pub(crate) struct Key {
 }
 
 pub(crate) type Body = Vec<Instruction>;
-
-/// Prefixes with their namespaces, sorted.
-pub(crate) type Bindings = Vec<(Box<str>, Box<str>)>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Instruction {
@@ -355,15 +358,5 @@ impl Computed {
         }
         .into();
         Ok(name)
-    }
-}
-
-/// The namespace of a prefix; that of the empty prefix is the default namespace.
-pub(super) fn namespace_in<'a>(scope: &'a Bindings, prefix: &str) -> Result<&'a str, String> {
-    match (scope.iter().find(|(bound, _)| &**bound == prefix), prefix) {
-        (Some((_, namespace)), _) => Ok(namespace),
-        (None, "") => Ok(""),
-        (None, "xml") => Ok(XML_NAMESPACE),
-        (None, _) => Err(format!("the prefix `{prefix}` is not declared")),
     }
 }

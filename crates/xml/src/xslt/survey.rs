@@ -1,6 +1,6 @@
 //! What occurs anywhere in a stylesheet, or in a part of it.
 //!
-//! Every walk over instructions goes through [`Op::contents`], which names each field, so that a new
+//! Every survey goes through [`Op::contents`], which names each field, so that a new
 //! one cannot be overlooked.
 
 use std::sync::Arc;

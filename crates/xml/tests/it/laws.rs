@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use treeshape_xml::Budget;
-use treeshape_xml::laws::{Containment, MODELS};
+use treeshape_xml::laws::{Agreement, Containment, MODELS};
 
 use crate::random::Case;
 use crate::random::trial::Trial;
@@ -44,7 +44,7 @@ fn the_automaton_for_faults_agrees_with_the_validator() {
     for (seed, trial, documents) in cases() {
         let found =
             trial.agreements(&documents).unwrap_or_else(|breach| panic!("seed {seed}: {breach}"));
-        exact += found.into_iter().filter(|&is_exact| is_exact).count();
+        exact += found.into_iter().filter(|&it| it == Agreement::Exact).count();
     }
     // Each output is held against two schemas.
     assert!(exact > 2 * SEEDS as usize * DOCUMENTS * 3 / 4, "{exact}");

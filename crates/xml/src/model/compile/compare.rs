@@ -162,7 +162,8 @@ impl Compiler<'_> {
         }
         let mut picks = vec![Walk::NOWHERE; count + 1];
         picks[count - 1] = Walk::HERE;
-        // Where nodes cannot be counted, there are surely enough never, and maybe if there is one.
+        // Where nodes cannot be counted, it is never sure that there are enough, and possible as soon as
+        // there is one.
         let surely = terms.in_order(nodes.surely, false, &picks).unwrap_or(Walk::NOWHERE);
         let maybe = terms.in_order(nodes.maybe, false, &picks).unwrap_or(nodes.maybe);
         Selection { surely, maybe, ..nodes }.exists(terms)

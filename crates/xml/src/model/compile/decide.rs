@@ -89,8 +89,9 @@ impl Compiler<'_> {
     }
 
     /// The first of some alternatives whose test holds, or else the one numbered after them. Where
-    /// that is not known, it is a choice, each side of which assumes only what its test implies. Cases are split for the tests if `follows`, and in any event
-    /// if the alternatives read other nodes, which the tests may well be about.
+    /// that is not known, it is a choice, each side of which assumes only what its test implies. Cases
+    /// are split for the tests if `follows`, and in any event if the alternatives read other nodes,
+    /// which the tests may well be about.
     pub(super) fn first_that_holds(
         &mut self,
         count: usize,

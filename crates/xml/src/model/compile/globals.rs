@@ -26,7 +26,7 @@ impl<'a> Compiler<'a> {
         let defining = std::mem::take(&mut self.at.defining);
         let asides = self.at.asides.len();
         let value = self.computed_global(global)?;
-        // If computing it fails, then it has in the rule for the root, which computes all globals.
+        // A failure need not be recorded here: the rule for the root computes all globals, and has it.
         self.at.asides.truncate(asides);
         self.at.defining = defining;
         self.at.globals.insert(name.clone(), value.clone());

@@ -9,13 +9,13 @@ use super::paths::{axis_walk, node_test};
 use super::task::{Action, Job, Site};
 use super::value::{Scope, Value};
 use crate::document::names::is_ncname;
-use crate::document::{Name, NodeKind};
+use crate::document::{Bindings, Name, NodeKind};
 use crate::model::logic::{Facet, Walk, grow};
 use crate::model::output::Output;
 use crate::model::strings::{Class, Strings};
 use crate::model::tags::StartTag;
 use crate::xpath::ast::{Axis, Expr, Function, NodeTest, Type};
-use crate::xslt::ast::{Bindings, Branch, Computed, Instruction, Numbering, Op, Sort, Variable};
+use crate::xslt::ast::{Branch, Computed, Instruction, Numbering, Op, Sort, Variable};
 
 impl<'a> Compiler<'a> {
     pub(super) fn body(

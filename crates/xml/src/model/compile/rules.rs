@@ -19,6 +19,7 @@ use crate::model::domain::Marks;
 use crate::model::grammar::{Grammar, List, NodeType};
 use crate::model::logic::Logic;
 use crate::model::output::Output;
+use crate::xslt::ast::ALL_PRECEDENCES;
 
 /// A compiled stylesheet. Its first task starts.
 pub(crate) struct Program<'a> {
@@ -193,7 +194,7 @@ impl Compiler<'_> {
             self.at.globals.insert(global.name.clone(), value);
         }
         let scope = Scope { is_top: true, ..Scope::new(Vec::new(), Focus::ALONE, None) };
-        self.apply_templates(None, 0..u32::MAX, &scope, end)
+        self.apply_templates(None, ALL_PRECEDENCES, &scope, end)
     }
 
     /// A sequence with only symbols, calls and parameters in it.

@@ -9,6 +9,7 @@ use super::task::{Action, Job, Task, TaskId, Visit};
 use super::value::{Counter, Far, Focus, Rank, Scope, Selection, Value};
 use crate::model::logic::{Direction, Walk};
 use crate::model::output::Output;
+use crate::xslt::ast::ALL_PRECEDENCES;
 
 /// The directions in which a selection goes on, with the children that they lead to.
 const PARTS: [(Direction, Option<Slot>); 4] = [
@@ -194,7 +195,7 @@ impl<'a> Compiler<'a> {
         let focus = Focus { rank, selection: self.at.selections };
         let scope = |rule| Scope::new(job.variables.clone(), focus, rule);
         match job.action {
-            Action::Apply(mode) => self.apply_templates(mode, 0..u32::MAX, &scope(None), rest),
+            Action::Apply(mode) => self.apply_templates(mode, ALL_PRECEDENCES, &scope(None), rest),
             Action::Each(site) => self.body(site.0, &scope(None), rest),
             Action::Template(template, rule) => self.template(template, &scope(rule), rest),
             Action::Copy => self.copy_of(rest),

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use treeshape_tree::raw::{Interner, to_u32};
 
+use crate::document::bindings::bound;
 use crate::document::names::{declared_prefix, declaring_attribute};
-use crate::document::{Declaration, Name};
+use crate::document::{Bindings, Declaration, Name};
 use crate::dtd::{Broken, Dtd, Element, Presence, Text};
 use crate::model::hazards::{self, Hazard};
 use crate::model::output::{Output, ValueTypes};
 use crate::model::tags::{Need, StartTag, TagScope};
-use crate::xslt::ast::Bindings;
 use crate::xslt::output::Serialization;
 
 /// What an output must be.
@@ -25,7 +25,7 @@ pub(crate) struct Range<'a> {
 
 treeshape_tree::id! {
     /// The number of a [`TagScope`].
-    pub(super) struct Scope
+    pub(super) struct ScopeId
 }
 
 /// An element is given by the index of its declaration, if there is a DTD.
@@ -34,9 +34,9 @@ pub(super) enum Check {
     /// There must be one element, the root.
     Top { has_root: bool },
     /// Looks for an element to check.
-    Search(Scope),
+    Search(ScopeId),
     /// The start of an element.
-    Attributes(Option<usize>, Scope),
+    Attributes(Option<usize>, ScopeId),
     /// The content of an element, in a state of its content model.
     Content(Option<usize>, u32),
     /// An attribute of this name must still come, or come again and replace a wrong one.
@@ -85,12 +85,12 @@ impl<'a> Checker<'a> {
         [Check::Top { has_root: false }, Check::Search(self.scope(TagScope::default()))]
     }
 
-    fn scope(&mut self, scope: TagScope) -> Scope {
-        Scope::new(self.scopes.intern(scope))
+    fn scope(&mut self, scope: TagScope) -> ScopeId {
+        ScopeId::new(self.scopes.intern(scope))
     }
 
     /// The scope after an attribute, and what that needs.
-    fn with_attribute(&mut self, scope: Scope, name: &Name) -> (Scope, Need) {
+    fn with_attribute(&mut self, scope: ScopeId, name: &Name) -> (ScopeId, Need) {
         let mut scope = self.scopes[scope.index()].clone();
         let need = scope.add_attribute(name);
         (self.scope(scope), need)
@@ -179,7 +179,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn search(&mut self, scope: Scope, output: &Output) -> Moves {
+    fn search(&mut self, scope: ScopeId, output: &Output) -> Moves {
         let mut moves = match output {
             Output::Element(tag) => self.element(tag, scope),
             _ => Moves::default(),
@@ -199,14 +199,14 @@ impl<'a> Checker<'a> {
     }
 
     /// The checks of an element that stands in a scope, and the search within it.
-    fn element(&mut self, tag: &StartTag, around: Scope) -> Moves {
+    fn element(&mut self, tag: &StartTag, around: ScopeId) -> Moves {
         let Some((dtd, _)) = self.range.schema else {
             let inside = vec![Check::Search(around), Check::Attributes(None, around)];
             return Moves { inside, ..Moves::default() };
         };
         let around = self.scopes[around.index()].bindings.clone();
         let Some(alternatives) = tag.declarations(&around) else {
-            return Moves { hazard: Some(Hazard::Prefixes), ..Moves::default() };
+            return Moves { hazard: Some(Hazard::Declarations), ..Moves::default() };
         };
         let name = tag.name.to_string();
         let index = dtd.find(&name);
@@ -234,10 +234,10 @@ impl<'a> Checker<'a> {
         &self,
         declared: &Element,
         declarations: &Bindings,
-        scope: Scope,
+        scope: ScopeId,
         moves: &mut Moves,
     ) {
-        let has = |bindings: &Bindings, prefix: &str| bindings.iter().any(|it| *it.0 == *prefix);
+        let has = |bindings: &Bindings, prefix: &str| bound(bindings, prefix).is_some();
         for required in declared.attributes.iter().filter(|it| it.presence == Presence::Required) {
             let attribute = required.name.clone();
             if !self.counts(Broken::MissingAttribute { element: declared.name.clone(), attribute })
@@ -270,7 +270,7 @@ impl<'a> Checker<'a> {
     fn attribute(
         &mut self,
         index: Option<usize>,
-        scope: Scope,
+        scope: ScopeId,
         name: &Name,
         fits: &[bool],
     ) -> Moves {

@@ -137,7 +137,8 @@ impl<'a> Faults<'a> {
         while let Some(check) = found.values().get(done).map(|&it| self.checks[it].clone()) {
             let outputs = self.outputs.iter();
             for output in outputs.filter(|it| !matches!(it, Output::End | Output::Fragment)) {
-                // One at the top of a fragment is a failure, and would only multiply the scopes.
+                // An attribute at the top of a fragment is a failure. Following its prefix would only
+                // multiply the scopes.
                 if matches!(output, Output::Attribute(name, _) if !name.prefix.is_empty()) {
                     continue;
                 }

@@ -12,11 +12,10 @@ use super::attributes::{Declared, add_lists};
 use super::namespaces::{Namespaces, Prefixes, as_written};
 use super::types::{Description, Grammar, List, NodeType, Sequences};
 use crate::document::names::declared_prefix;
-use crate::document::{Name, NodeKind};
+use crate::document::{Bindings, Name, NodeKind};
 use crate::dtd::{Attribute, ContentAutomaton, Dtd, Element, Presence, Text, Values};
 use crate::model::strings::{Class, Strings};
 use crate::xslt::Stylesheet;
-use crate::xslt::ast::Bindings;
 
 /// How documents are read.
 #[derive(Clone, Copy)]
@@ -50,7 +49,8 @@ impl<'a> Reading<'a> {
         let values = Strings::allowed_by(attribute, self.dtd);
         let may_be_padded =
             matches!(self.reader, Reader::OtherValidator) && attribute.values != Values::Any;
-        // Only a fixed `CDATA` minds spare spaces, and where there are two values it refuses one anyway.
+        // The input may spell a token with a space after it. Only a fixed `CDATA` of the other DTD minds
+        // that, and of two tokens it refuses one anyway.
         let padded = values.only().filter(|_| may_be_padded).map(|only| format!("{only} "));
         values.union(&Strings::listed(padded))
     }

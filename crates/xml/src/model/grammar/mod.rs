@@ -9,5 +9,5 @@ mod namespaces;
 mod types;
 
 pub(crate) use build::{Reader, Reading};
-pub(crate) use namespaces::{is_default_declaration, is_open_declaration, with_declarations};
+pub(crate) use namespaces::{is_default_declaration, is_open_declaration};
 pub(crate) use types::{Description, Grammar, List, NodeType, TypeSet};

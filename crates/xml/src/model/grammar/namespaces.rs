@@ -9,12 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use treeshape_tree::Limit;
 
+use crate::document::bindings::{bound, with_declarations};
 use crate::document::names::declared_prefix;
-use crate::document::{Declaration, Name, XML_NAMESPACE};
+use crate::document::{Bindings, Declaration, Name, XML_NAMESPACE};
 use crate::dtd::{Attribute, Dtd, Element, Presence, Values};
 use crate::xpath::ast::NodeTest;
 use crate::xslt::Stylesheet;
-use crate::xslt::ast::Bindings;
 
 /// Each way in which an element can declare its namespaces becomes a type of its own.
 const MOST_WAYS: usize = 4096;
@@ -163,7 +163,7 @@ impl<'a> Prefixes<'a> {
         scope: &Bindings,
         is_attribute: bool,
     ) -> Option<Name> {
-        let bound = |prefix| scope.iter().find(|it| &*it.0 == prefix).map(|it| &*it.1);
+        let bound = |prefix| bound(scope, prefix);
         let namespace = match written.split_once(':') {
             Some(("xml", _)) => XML_NAMESPACE,
             Some((prefix, _)) if self.known.contains_key(prefix) => bound(prefix)?,
@@ -201,10 +201,4 @@ impl Namespaces {
         }
         self
     }
-}
-
-/// The namespaces in scope after some declarations.
-pub(crate) fn with_declarations(scope: &Bindings, declared: &[Declaration]) -> Bindings {
-    let kept = scope.iter().filter(|old| declared.iter().all(|new| new.0 != old.0));
-    kept.chain(declared).cloned().sorted_unstable().collect()
 }

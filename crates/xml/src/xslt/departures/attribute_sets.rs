@@ -18,14 +18,14 @@ type Definitions<'a> = Map<Arc<str>, Vec<&'a TopLevel>>;
 
 /// The name of an `xsl:attribute`, as it is written.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Written<'a> {
+struct AttributeName<'a> {
     name: &'a str,
     namespace: Option<&'a str>,
     /// What the prefix of the name stands for.
     bound: Option<&'a str>,
 }
 
-impl Written<'_> {
+impl AttributeName<'_> {
     fn is_computed(self) -> bool {
         self.name.contains('{') || self.namespace.is_some_and(|it| it.contains('{'))
     }
@@ -55,11 +55,12 @@ pub(super) fn merged(subject: &Subject<'_>) -> Vec<Place> {
             .filter(|it| it.precedence == highest(all))
             .skip(1)
             .any(|it| used_by(&it.element).next().is_some());
-        let wins = |one: Written<'_>, other: Written<'_>| {
+        let wins = |one: AttributeName<'_>, other: AttributeName<'_>| {
             one == other && !one.is_computed() && !has_later_use
         };
-        let is_disputed =
-            |&other: &Written<'_>| own.iter().any(|&one| one.may_equal(other) && !wins(one, other));
+        let is_disputed = |&other: &AttributeName<'_>| {
+            own.iter().any(|&one| one.may_equal(other) && !wins(one, other))
+        };
         let clashes = others.iter().tuple_combinations().any(|(one, other)| one.may_equal(*other));
         if clashes || others.iter().any(is_disputed) {
             places.extend(all.iter().map(|definition| definition.element.place()));
@@ -71,8 +72,8 @@ pub(super) fn merged(subject: &Subject<'_>) -> Vec<Place> {
 /// The attributes of a set.
 struct Parts<'a> {
     /// Those that stand in its definitions of highest precedence.
-    own: Vec<Written<'a>>,
-    others: Vec<Written<'a>>,
+    own: Vec<AttributeName<'a>>,
+    others: Vec<AttributeName<'a>>,
 }
 
 impl<'a> Parts<'a> {
@@ -115,7 +116,7 @@ fn used_by(set: &Element) -> impl Iterator<Item = Arc<str>> {
     names.map(|name| expanded(set, name))
 }
 
-fn attributes_in(set: &Element) -> impl Iterator<Item = Written<'_>> {
+fn attributes_in(set: &Element) -> impl Iterator<Item = AttributeName<'_>> {
     let document = &set.document;
     document.children(set.node).filter_map(|node| {
         let name = document.attribute(node, "", "name")?;
@@ -123,7 +124,7 @@ fn attributes_in(set: &Element) -> impl Iterator<Item = Written<'_>> {
             document.ancestors_or_self(node).flat_map(|it| document.declarations(it));
         let prefix = name.split_once(':').map(|(prefix, _)| prefix);
         let bound = declared.find(|(bound, _)| Some(&**bound) == prefix).map(|(_, uri)| &**uri);
-        Some(Written { name, namespace: document.attribute(node, "", "namespace"), bound })
+        Some(AttributeName { name, namespace: document.attribute(node, "", "namespace"), bound })
     })
 }
 

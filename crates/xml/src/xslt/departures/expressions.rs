@@ -94,7 +94,7 @@ pub(super) fn selves(subject: &Subject<'_>) -> Vec<Place> {
 pub(super) fn empty_input_text(subject: &Subject<'_>) -> Vec<Place> {
     let domain = subject.domain;
     let may_be_text = |nodes: &Nodes| domain.kinds(nodes).any(|kind| matches!(kind, Kind::Text));
-    let rules = subject.stylesheet.0.modes.values().flat_map(|mode| &mode.rules);
+    let rules = subject.stylesheet.all_rules();
     // A pattern only picks a rule, and the operand of a union is used as the union is.
     let unions = subject.flow.occurrences.iter().filter(|it| matches!(it.expr, Expr::Union(_)));
     let operands = unions.flat_map(|union| union.expr.operands());

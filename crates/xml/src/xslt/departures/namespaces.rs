@@ -5,13 +5,13 @@ use treeshape_tree::raw::{Map, Set};
 
 use super::Subject;
 use super::flow::needed_by;
-use crate::document::Declaration;
 use crate::document::names::declared_prefix;
+use crate::document::{Bindings, Declaration};
 use crate::dtd::Attribute;
 use crate::error::Place;
 use crate::xpath::ast::{Axis, Expr};
 use crate::xpath::scalar::words;
-use crate::xslt::ast::{Bindings, Op};
+use crate::xslt::ast::Op;
 use crate::xslt::read::{Element, XSLT};
 
 const EXCLUDED: &str = "exclude-result-prefixes";

@@ -10,7 +10,7 @@ use super::flow::Kind;
 use crate::error::Place;
 use crate::xpath::ast::{Axis, Expr, NodeTest, Start, Step};
 use crate::xslt::ast::{MatchRule, Op};
-use crate::xslt::read::Written;
+use crate::xslt::read::Modules;
 
 /// One alternative that goes to libxslt's own matcher.
 struct Pattern<'a> {
@@ -107,7 +107,7 @@ pub(super) fn wildcard_ancestors(subject: &Subject<'_>) -> Vec<Place> {
 /// predicate has had, and steps of different imported modules can get the same slot for that. We
 /// follow the standard.
 pub(super) fn shared_positions(subject: &Subject<'_>) -> Vec<Place> {
-    let Written { tops, highest_precedence, has_late_import, .. } = &subject.stylesheet.0.written;
+    let Modules { tops, highest_precedence, has_late_import, .. } = &subject.stylesheet.0.written;
     // The main module gets its slots after those of the modules that it has imported by then.
     let main = Some(*highest_precedence).filter(|_| !has_late_import);
     let precedences = tops.iter().map(|top| top.precedence).filter(|&it| Some(it) != main);

@@ -10,20 +10,16 @@ mod xml;
 use std::sync::Arc;
 
 pub(crate) use self::encoding::Encoding;
-use super::ast::{Op, Setting, Stylesheet};
 use crate::document::{Document, Name};
 use crate::error::{Error, Place};
 use crate::xpath::parse::expanded;
 
-/// With one of these identifiers in the doctype, libxml2 changes the document while it writes.
-const XHTML_DOCTYPES: [&str; 6] = [
-    "-//W3C//DTD XHTML 1.0 Strict//EN",
-    "-//W3C//DTD XHTML 1.0 Frameset//EN",
-    "-//W3C//DTD XHTML 1.0 Transitional//EN",
-    "http://www.w3.org/TR/xhtml1/DTD/xhtml1-strict.dtd",
-    "http://www.w3.org/TR/xhtml1/DTD/xhtml1-frameset.dtd",
-    "http://www.w3.org/TR/xhtml1/DTD/xhtml1-transitional.dtd",
-];
+/// One attribute of `xsl:output`.
+#[derive(Clone, Debug)]
+pub(crate) struct Setting {
+    pub(crate) value: Box<str>,
+    pub(crate) place: Place,
+}
 
 /// The attributes of `xsl:output` that count. `version` and `media-type` change nothing in a file:
 /// the first can only be `1.0` for XML, and the second is not written.
@@ -63,6 +59,11 @@ impl Serialization {
         self.encoding.as_ref().map_or(Some(Encoding::Utf8), |it| Encoding::named(&it.value))
     }
 
+    /// The encoding, if it is known and lacks some characters.
+    pub(crate) fn narrow_encoding(&self) -> Option<Encoding> {
+        self.known_encoding().filter(|it| !it.is_unicode())
+    }
+
     pub(crate) fn has_declaration(&self) -> bool {
         !says(&self.omit_declaration, "yes")
     }
@@ -98,60 +99,5 @@ impl Serialization {
         };
         written.expect("a string takes all that is written to it");
         Some(Document::from_bytes(&encoding.encode(&text), "<output>"))
-    }
-}
-
-impl Stylesheet {
-    pub(crate) fn serialization(&self) -> &Serialization {
-        &self.0.serialization
-    }
-
-    /// How its files are written, unless only the result tree is judged.
-    pub(crate) fn judged_file(&self) -> Option<&Serialization> {
-        Some(self.serialization()).filter(|it| !it.asks_for_html())
-    }
-
-    /// What a yes leaves out about the writing of files, each as a phrase.
-    pub(crate) fn uncovered_in_files(&self) -> Vec<String> {
-        let settings = self.serialization();
-        if let Some(method) = settings.method.as_ref().filter(|_| settings.asks_for_html()) {
-            let Setting { place, .. } = method;
-            return vec![format!(
-                "how the method `html` of {place} writes the file: only the result tree is judged"
-            )];
-        }
-        let mut gaps = Vec::new();
-        let mut identifiers = settings.public_id.iter().chain(&settings.system_id);
-        if let Some(Setting { place, .. }) =
-            identifiers.find(|it| XHTML_DOCTYPES.contains(&&*it.value))
-        {
-            gaps.push(format!(
-                "what libxslt adds to a file with the XHTML doctype of {place}, such as an `id` \
-                 beside each `name`"
-            ));
-        }
-        if let Some(place) = self.narrow_encoding().filter(|_| self.may_write_remarks()) {
-            gaps.push(format!(
-                "comments and processing instructions with characters that the encoding of {place} \
-                 lacks: libxslt garbles them, and the standard makes them an error"
-            ));
-        }
-        gaps
-    }
-
-    /// Where an encoding is set that lacks some characters.
-    fn narrow_encoding(&self) -> Option<&Place> {
-        let settings = self.serialization();
-        let is_narrow = settings.known_encoding().is_some_and(|it| !it.is_unicode());
-        settings.encoding.as_ref().filter(|_| is_narrow).map(|it| &it.place)
-    }
-
-    fn may_write_remarks(&self) -> bool {
-        self.contents().all_instructions().iter().any(|instruction| {
-            matches!(
-                instruction.op,
-                Op::Comment(_) | Op::ProcessingInstruction { .. } | Op::Copy { .. } | Op::CopyOf(_)
-            )
-        })
     }
 }

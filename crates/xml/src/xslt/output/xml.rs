@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::Serialization;
 use crate::document::{Document, Markup, Name, NodeId, NodeKind};
-use crate::xslt::ast::Setting;
+use crate::xslt::output::Setting;
 
 /// How the children of an open element are written.
 #[derive(Clone, Copy)]

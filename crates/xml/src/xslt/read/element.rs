@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::document::bindings::namespace_in;
 use crate::document::names::{is_blank, is_qname};
-use crate::document::{Document, Name, NodeId, NodeKind, XML_NAMESPACE};
+use crate::document::{Bindings, Document, Name, NodeId, NodeKind, XML_NAMESPACE};
 use crate::error::{Error, Place};
 use crate::xpath::parse::expanded;
 use crate::xpath::scalar::{read_number, words};
-use crate::xslt::ast::{Bindings, namespace_in};
 
 pub(in crate::xslt) const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
 

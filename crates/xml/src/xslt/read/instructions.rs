@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::element::{Child, Element, XSLT};
 use super::modules::{Prefixes, TopLevel};
 use super::names::{Names, Sees};
-use crate::document::{Declaration, Name, NodeId};
+use crate::document::{Bindings, Declaration, Name, NodeId};
 use crate::error::Error;
 use crate::xpath::ast::{Axis, Expr, NodeTest, Start, Step, Type};
 use crate::xpath::parse::{expression, pattern, selection, value_template};
 use crate::xpath::scalar::words;
 use crate::xslt::ast::{
-    Binding, Bindings, Body, Branch, Computed, Instruction, Level, Numbering, Op, Sort, Variable,
+    Binding, Body, Branch, Computed, Instruction, Level, Numbering, Op, Sort, Variable,
 };
 
 /// How deeply instructions and attribute sets may nest.

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 pub(super) use self::element::{Child, Element, XSLT};
 use self::instructions::Reader;
-pub(super) use self::modules::{TopLevel, Written};
+pub(super) use self::modules::{Modules, TopLevel};
 use self::names::Sees;
 use super::ast::{Key, MatchRule, Parts, SpaceRule, Stylesheet, Template};
 use crate::document::Document;
@@ -56,7 +56,7 @@ impl FromStr for Stylesheet {
     }
 }
 
-fn read(written: Written) -> Result<Stylesheet, Error> {
+fn read(written: Modules) -> Result<Stylesheet, Error> {
     let mut assembly = Assembly::default();
     written.tops.iter().try_for_each(|top| assembly.declare(top))?;
     written.tops.iter().try_for_each(|top| assembly.define(top))?;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::element::{Element, XSLT};
+use crate::document::bindings::namespace_in;
 use crate::document::{Document, XML_NAMESPACE};
 use crate::error::Error;
 use crate::read::files::{local_path, read_referred};
 use crate::xpath::scalar::words;
-use crate::xslt::ast::namespace_in;
 
 /// How deeply imports and includes may nest.
 const MOST_DEPTH: usize = 64;
@@ -19,7 +19,7 @@ const MOST_ELEMENTS: usize = 100_000;
 
 /// A stylesheet as it is written.
 #[derive(Debug, Default)]
-pub(in crate::xslt) struct Written {
+pub(in crate::xslt) struct Modules {
     /// By precedence, and then in the order of the text.
     pub(in crate::xslt) tops: Vec<TopLevel>,
     /// The outermost element of each file.
@@ -82,7 +82,7 @@ impl Prefixes {
 }
 
 /// Without a `file`, nothing else is read.
-pub(super) fn flatten(document: Document, file: Option<&Path>) -> Result<Written, Error> {
+pub(super) fn flatten(document: Document, file: Option<&Path>) -> Result<Modules, Error> {
     let mut loader = Loader::default();
     loader.open.extend(file.map(|file| (file.to_owned(), identity(file))));
     let document = Arc::new(document);
@@ -105,7 +105,7 @@ struct Level {
 
 #[derive(Default)]
 struct Loader {
-    written: Written,
+    written: Modules,
     next_precedence: u32,
     /// The paths and identities of the files that are being read, outermost first.
     open: Vec<(PathBuf, PathBuf)>,

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::element::Element;
+use crate::document::Bindings;
+use crate::document::bindings::namespace_in;
 use crate::error::Error;
 use crate::xpath::ast::{Expr, Function};
 use crate::xpath::parse::{self, Scope};
-use crate::xslt::ast::{Bindings, Variable, namespace_in};
+use crate::xslt::ast::Variable;
 
 /// What the stylesheet declares, and the local variables in scope.
 #[derive(Default)]

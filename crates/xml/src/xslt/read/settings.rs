@@ -1,13 +1,15 @@
 //! The top-level elements that hold no expression: output, white space and decimal formats.
 
 use super::element::Element;
+use crate::document::bindings::namespace_in;
 use crate::document::names::{is_ncname, is_qname};
 use crate::error::Error;
 use crate::xpath::ast::NodeTest;
 use crate::xpath::parse::expanded;
 use crate::xpath::scalar::words;
-use crate::xslt::ast::{DecimalFormat, Setting, namespace_in};
+use crate::xslt::ast::DecimalFormat;
 use crate::xslt::output::Serialization;
+use crate::xslt::output::Setting;
 
 /// Adds the attributes of an `xsl:output` that overrides all before it.
 pub(super) fn output(element: &Element, settings: &mut Serialization) -> Result<(), Error> {

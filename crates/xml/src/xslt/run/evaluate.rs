@@ -342,7 +342,7 @@ impl Evaluator<'_> {
     /// The IDs are `xml:id` and those that the document's internal subset declares.
     fn with_id(&self, lists: &[Scalar]) -> Vec<NodeId> {
         let Environment { input, id_attributes, .. } = self.environment;
-        let name = |node| input.name(node).map(Name::to_string).unwrap_or_default();
+        let name = |node| input.name(node).expect("elements and attributes have names").to_string();
         let has_id = |element: NodeId, id: &str| {
             let mut with_value = input.attributes(element).filter(|&it| input.value(it) == id);
             with_value.any(|it| {

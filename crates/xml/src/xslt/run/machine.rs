@@ -14,7 +14,9 @@ use super::write;
 use crate::document::{Document, DocumentBuilder, Name, NodeId, NodeKind};
 use crate::error::Place;
 use crate::xpath::ast::Expr;
-use crate::xslt::ast::{Binding, Branch, Computed, Instruction, Mode, Op, Template, Variable};
+use crate::xslt::ast::{
+    ALL_PRECEDENCES, Binding, Branch, Computed, Instruction, Mode, Op, Template, Variable,
+};
 
 /// What the limit on recursion is a limit of.
 pub(crate) const RECURSION: &str = "the depth of the stylesheet's recursion";
@@ -22,8 +24,6 @@ pub(crate) const RECURSION: &str = "the depth of the stylesheet's recursion";
 /// Templates may nest this deeply, and [`DEPTH_PER_NODE`] more for each node of the input.
 const DEPTH: u64 = 10_000;
 const DEPTH_PER_NODE: u64 = 16;
-
-const ALL_PRECEDENCES: Range<u32> = 0..u32::MAX;
 
 /// Where an instruction runs.
 #[derive(Clone, Copy)]

@@ -42,7 +42,8 @@ pub(crate) struct Case {
 impl Case {
     pub(crate) fn write(seed: u64, folder: &Path) -> io::Result<Self> {
         let rng = &mut Rng::with_seed(seed);
-        let (domain, is_exact) = (Schema::random(rng, 1), chance(rng, 55));
+        let domain = Schema::random(rng, 1);
+        let is_exact = chance(rng, 55);
         for (name, text) in stylesheet::files(rng, &domain, is_exact) {
             fs::write(folder.join(name), text)?;
         }

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use treeshape_tree::{Budget, Limit, Verdict};
-use treeshape_xml::laws::{Breach, Containment, broken_rules, faults_agree, model_contains_runs};
+use treeshape_xml::laws::{
+    Agreement, Breach, Containment, broken_rules, faults_agree, model_contains_runs,
+};
 use treeshape_xml::{
     Broken, Document, Dtd, Error, Findings, NestingWitness, Schema, Stylesheet, Unknown, Witness,
 };
@@ -149,8 +151,8 @@ impl Trial {
         }
     }
 
-    /// For each output and each of the two schemas, whether the automaton for the faults is exact.
-    pub(crate) fn agreements(&self, documents: &[String]) -> Result<Vec<bool>, Breach> {
+    /// For each output and each of the two schemas, how the automaton for the faults agrees.
+    pub(crate) fn agreements(&self, documents: &[String]) -> Result<Vec<Agreement>, Breach> {
         let mut found = Vec::new();
         // A run that fails has no output to judge.
         for output in documents.iter().filter_map(|it| output(&self.stylesheet, it).ok()) {

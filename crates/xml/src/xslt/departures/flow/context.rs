@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use super::nodes::Nodes;
-use crate::xslt::ast::Bindings;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Context {
@@ -26,6 +25,7 @@ pub(crate) struct Context {
     /// Where the current node is, seen from the one with which the template began.
     pub(crate) movement: Movement,
 }
+use crate::document::Bindings;
 
 /// Of two in a row, the greater is the result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

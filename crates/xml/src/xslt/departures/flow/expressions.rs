@@ -6,7 +6,8 @@ use super::{Analysis, Cell, Context, Occurrence, Stepped};
 use crate::error::Place;
 use crate::xpath::ast::{Axis, Comparison, Expr, Function, Operator, Start, Step, Type};
 
-/// The model tells positions and counts apart only while they have so many digits.
+/// A proof can rest on the exact value of a position or count only while it is small: the model tells
+/// them apart up to 64. So they are taken to have at most so many digits.
 const COUNT_DIGITS: u8 = 3;
 
 /// What is done with a value.

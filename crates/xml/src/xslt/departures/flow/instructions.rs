@@ -5,12 +5,11 @@ use std::collections::BTreeSet;
 use super::context::{Context, Movement};
 use super::expressions::{At, Usage};
 use super::nodes::Nodes;
-use super::rules::ALL_PRECEDENCES;
 use super::scopes::{Declared, declarations, may_rebind, needed_by};
 use super::values::{Spelling, Value, Writes};
 use super::{Analysis, Site, Unit};
 use crate::xpath::ast::{Axis, Expr, Start};
-use crate::xslt::ast::{Binding, Instruction, Numbering, Op, Sort, Variable};
+use crate::xslt::ast::{ALL_PRECEDENCES, Binding, Instruction, Numbering, Op, Sort, Variable};
 
 impl<'a> Analysis<'a> {
     pub(super) fn body(&mut self, body: &'a [Instruction], context: &Context) -> Writes {

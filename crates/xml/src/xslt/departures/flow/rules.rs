@@ -11,9 +11,7 @@ use super::values::Writes;
 use super::{Analysis, Unit};
 use crate::error::Place;
 use crate::xpath::ast::Axis;
-use crate::xslt::ast::MatchRule;
-
-pub(super) const ALL_PRECEDENCES: Range<u32> = 0..u32::MAX;
+use crate::xslt::ast::{ALL_PRECEDENCES, MatchRule};
 
 pub(super) struct Rule {
     template: usize,

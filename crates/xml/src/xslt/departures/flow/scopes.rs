@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::nodes::{Domain, Kind, Nodes};
+use crate::document::Bindings;
 use crate::document::names::declared_prefix;
 use crate::dtd::{Element, Presence};
 use crate::xpath::ast::Expr;
-use crate::xslt::ast::{Bindings, Computed, Op};
+use crate::xslt::ast::{Computed, Op};
 
 /// A declaration that a DTD allows.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
