@@ -5,27 +5,29 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use treeshape_xml::Document;
 
 /// Values by name. Namespace declarations are among them.
 pub(crate) type Attributes = BTreeMap<String, String>;
 
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Event {
     Start { name: String, attributes: Attributes },
     End { name: String },
     Text(String),
+    Comment(String),
     Instruction { target: String, data: String },
 }
 
-/// All but the comments, in document order.
+/// In document order.
 pub(crate) fn events(document: &Document) -> Result<Vec<Event>> {
     let print = document.to_string();
     let mut rest = print.as_str();
     let mut events = Vec::new();
     while !rest.is_empty() {
-        if take(&mut rest, "<!--", "-->").is_some() {
-            continue;
+        if let Some(comment) = take(&mut rest, "<!--", "-->") {
+            events.push(Event::Comment(comment.into()));
         } else if let Some(instruction) = take(&mut rest, "<?", "?>") {
             let (target, data) = instruction.split_once(' ').unwrap_or((instruction, ""));
             events.push(Event::Instruction { target: target.into(), data: data.into() });
@@ -41,8 +43,8 @@ pub(crate) fn events(document: &Document) -> Result<Vec<Event>> {
             events.push(Event::Start { name: name.into(), attributes });
             events.extend((written == "/").then(|| Event::End { name: name.into() }));
         } else {
-            let length = rest.find('<').filter(|&length| length > 0);
-            let (text, after) = rest.split_at(length.context("a printed tag is missing")?);
+            let (text, after) = rest.split_at(rest.find('<').unwrap_or(rest.len()));
+            ensure!(!text.is_empty(), "printed markup does not end");
             events.push(Event::Text(unescaped(text)?));
             rest = after;
         }

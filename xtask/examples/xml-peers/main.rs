@@ -3,6 +3,8 @@
 //! It is an example so that the other tasks start without building the product.
 
 mod peers;
+#[path = "../common/printed.rs"]
+mod printed;
 #[path = "../../../crates/xml/tests/it/random/mod.rs"]
 mod random;
 
@@ -53,7 +55,7 @@ struct Tally {
     /// How often a model contained a run in each way, or was too large to tell.
     runs: BTreeMap<Option<Containment>, usize>,
     /// How many cases the peers have seen: those for which no departure of libxslt is noted.
-    with_peers: usize,
+    with_peers: u64,
 }
 
 #[derive(PartialEq)]
@@ -65,7 +67,8 @@ enum Outcome {
 }
 
 fn main() -> Result<()> {
-    let (options, mut tally) = (Options::parse(), Tally::default());
+    let options = Options::parse();
+    let mut tally = Tally::default();
     let mut failed = 0;
     if let Some(folder) = &options.replay {
         let documents = fs::read_to_string(folder.join("documents.txt"))?;
@@ -87,13 +90,16 @@ fn main() -> Result<()> {
     }
     print_table(&tally);
     ensure!(failed == 0, "{failed} cases have a problem");
+    let wants_peers = !options.laws && options.replay.is_none();
+    ensure!(!wants_peers || 2 * tally.with_peers >= options.cases, "the peers saw too few cases");
     Ok(())
 }
 
 /// Prints each problem of a case.
 fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> Result<Outcome> {
     let mut outcome = Outcome::Right;
-    let (trial, mut problems) = (Trial::in_folder(folder)?, Vec::new());
+    let trial = Trial::in_folder(folder)?;
+    let mut problems = Vec::new();
     let new_budget =
         || Budget::default().with_time(Duration::from_secs(options.seconds)).with_memory(1 << 30);
     problems.extend(trial.agreements(&case.documents).err().map(|it| it.to_string()));
@@ -107,7 +113,7 @@ fn examine(case: &Case, folder: &Path, options: &Options, tally: &mut Tally) -> 
         }
     }
     let has_peers = !options.laws && !peers::may_depart(&trial);
-    tally.with_peers += usize::from(has_peers);
+    tally.with_peers += u64::from(has_peers);
     let shown = if has_peers { COMPARED } else { 0 };
     let mut compared: Vec<_> = case.documents.iter().take(shown).cloned().collect();
     for question in QUESTIONS.into_iter().filter(|_| !options.laws) {

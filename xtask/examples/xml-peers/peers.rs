@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use treeshape_xml::laws::broken_rules;
 use treeshape_xml::{Document, Dtd};
 
+use crate::printed::{Event, events};
 use crate::random::trial::Trial;
 use crate::random::{ROOT, output};
 
@@ -25,12 +26,17 @@ fn transformed(folder: &Path, document: &str) -> Result<Option<Vec<u8>>> {
     Ok(done.status.success().then_some(done.stdout))
 }
 
-/// Whether libxml2 finds a file valid in the range, with its values as they stand.
+/// Whether libxml2 finds a file valid in the range, with its values as they stand and IDs as names.
 fn is_in_range(folder: &Path, file: &[u8]) -> Result<bool> {
     // With a DTD from the command line, any element may be the root.
     let root = run(folder, "xmllint", &["--xpath", "name(/*)"], file)?.stdout;
     let validated = run(folder, "xmllint", &["--noout", "--dtdvalid", "range.dtd"], file)?;
-    Ok(root.trim_ascii() == ROOT.as_bytes() && validated.status.success())
+    let report = String::from_utf8_lossy(&validated.stderr);
+    let is_about_ids = |line: &str| line.contains("already defined") || line.contains("unknown ID");
+    let mut errors = report.lines().filter(|line| line.contains("error : ")).peekable();
+    let is_valid =
+        validated.status.success() || errors.peek().is_some() && errors.all(is_about_ids);
+    Ok(root.trim_ascii() == ROOT.as_bytes() && is_valid)
 }
 
 /// Whether a departure of libxslt from the interpreter can matter to a case.
@@ -65,14 +71,15 @@ pub(crate) fn difference(trial: &Trial, folder: &Path, document: &str) -> Result
         (Ok(ours), Some(theirs)) => (ours, theirs),
     };
     let is_valid_file = broken_rules(&trial.stylesheet, &trial.range, &ours).is_empty();
-    if !is_valid_file && is_in_range(folder, &theirs)? {
-        return Ok(Some(format!("xmllint finds no fault with the file for {ours}")));
+    if is_valid_file != is_in_range(folder, &theirs)? {
+        return Ok(Some(format!(
+            "xmllint denies that validity is {is_valid_file} for the file of {ours}"
+        )));
     }
+    // Only a plain file can be compared with the tree.
     let stylesheet = fs::read_to_string(folder.join("main.xsl"))?;
     if stylesheet.contains("encoding=") || stylesheet.contains("cdata-section") {
-        let is_readable = run(folder, "xmllint", &["--noout"], &theirs)?.status.success();
-        return Ok((is_valid_file && !is_readable)
-            .then(|| format!("xmllint cannot read the file for {ours}")));
+        return Ok(None);
     }
     let ours = ours.to_string();
     let theirs = String::from_utf8(theirs)?;
@@ -91,17 +98,11 @@ fn is_valid(dtd: &Dtd, text: &str) -> bool {
     document.is_ok_and(|document| dtd.validate(&document, Some(ROOT)).is_empty())
 }
 
-/// The tags, with their attributes sorted, and the text between them. Line breaks come only from
-/// serializing.
-fn canonical(output: &str, ignores_blanks: bool) -> Result<Vec<Vec<String>>> {
-    let text = Document::parse(&format!("<all>{}</all>", output.replace('\n', "")))?.to_string();
-    let parts = |piece: &str| {
-        let (name, rest) = piece.trim_end_matches('/').split_once(' ').unwrap_or((piece, ""));
-        let mut attributes: Vec<_> =
-            rest.split_inclusive("\" ").map(|it| it.trim_end().to_owned()).collect();
-        attributes.sort();
-        [vec![name.to_owned(), piece.ends_with('/').to_string()], attributes].concat()
-    };
-    let pieces = text.split(['<', '>']).filter(|it| !(ignores_blanks && it.trim().is_empty()));
-    Ok(pieces.map(parts).collect())
+/// The nodes of an output. Line breaks come only from serializing.
+fn canonical(output: &str, ignores_blanks: bool) -> Result<Vec<Event>> {
+    let mut events =
+        events(&Document::parse(&format!("<all>{}</all>", output.replace('\n', "")))?)?;
+    let is_blank = |event: &Event| matches!(event, Event::Text(text) if text.trim().is_empty());
+    events.retain(|event| !(ignores_blanks && is_blank(event)));
+    Ok(events)
 }

@@ -22,6 +22,7 @@ pub(crate) fn form(document: &Document, external: Option<&Dtd>) -> Result<String
             }
             Event::End { name } => form += &format!("</{name}>"),
             Event::Text(text) => form += &escaped(&text),
+            Event::Comment(_) => {}
             Event::Instruction { target, data } => form += &format!("<?{target} {data}?>"),
         }
     }

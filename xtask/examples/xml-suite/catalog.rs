@@ -82,7 +82,10 @@ fn tests_in(part: &Path) -> Result<Vec<Test>> {
             Event::End { name } if name == "TEST" => {
                 tests.push(test(&attributes, &description, base)?);
             }
-            Event::Start { .. } | Event::End { .. } | Event::Instruction { .. } => {}
+            Event::Start { .. }
+            | Event::End { .. }
+            | Event::Comment(_)
+            | Event::Instruction { .. } => {}
         }
     }
     Ok(tests)

@@ -5,6 +5,7 @@
 mod canonical;
 mod catalog;
 mod judge;
+#[path = "../common/printed.rs"]
 mod printed;
 mod prolog;
 mod unchecked;

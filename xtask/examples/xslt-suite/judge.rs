@@ -70,10 +70,16 @@ impl Class {
 impl Test {
     pub(crate) fn outcome(&self) -> Result<Outcome> {
         let outcome = self.run().with_context(|| self.name.clone())?;
-        Ok(match (explanation(&self.name)?, outcome.class) {
-            (None, _) => outcome,
-            (Some(explained), Class::Fails) => Outcome { detail: outcome.detail, ..explained },
-            (Some(_), _) => Class::Fails.because("it needs no entry in `explained.txt`"),
+        let needs_entry = matches!(outcome.class, Class::Fails | Class::Noted);
+        Ok(match explanation(&self.name)? {
+            // A note alone could excuse any difference, so such a test must be listed too.
+            None if outcome.class == Class::Noted => {
+                Outcome { class: Class::Fails, reason: "the trees differ".into(), ..outcome }
+            }
+            None => outcome,
+            Some(_) if !needs_entry => Class::Fails.because("it needs no entry in `explained.txt`"),
+            Some(explained) if explained.class == Class::Noted => outcome,
+            Some(explained) => Outcome { detail: outcome.detail, ..explained },
         })
     }
 
@@ -203,6 +209,7 @@ fn explanation(test: &str) -> Result<Option<Outcome>> {
             let class = match class {
                 "refused" => Class::Refused,
                 "choice" => Class::LeftToProcessor,
+                "noted" => Class::Noted,
                 "immaterial" => Class::Immaterial,
                 "expectation" => Class::WrongExpectation,
                 _ => bail!("there is no class `{class}`"),

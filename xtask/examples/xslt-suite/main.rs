@@ -6,6 +6,8 @@
 mod domain;
 mod judge;
 mod laws;
+#[path = "../common/printed.rs"]
+mod printed;
 mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -74,6 +76,8 @@ fn hold_laws(tests: &[Test], lists: bool) -> Result<usize> {
     println!("\n| Laws | Tests |\n| --- | --- |");
     tally.iter().for_each(|(law, count)| println!("| {law:?} | {count} |"));
     println!("| Broken | {broken} |");
+    let too_large = tally.get(&Law::TooLarge).copied().unwrap_or(0);
+    ensure!(too_large * 10 <= tally.values().sum(), "the laws were held on too few tests");
     Ok(broken)
 }
 

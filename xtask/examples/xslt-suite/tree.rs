@@ -1,11 +1,11 @@
 //! Documents as lists of nodes, which can be compared more or less strictly.
-//!
-//! They are taken from the printed form of a [`Document`], in which each tag has one spelling.
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use treeshape_xml::Document;
+
+use crate::printed::{Attributes, Event, events};
 
 /// Namespaces by prefix.
 type Bindings = BTreeMap<String, String>;
@@ -14,16 +14,15 @@ type Bindings = BTreeMap<String, String>;
 pub(crate) enum Node {
     Start(Tag),
     End,
-    /// Still escaped.
     Text(String),
-    /// A comment or a processing instruction, as it is written.
-    Other(String),
+    /// A comment or a processing instruction.
+    Other(Event),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tag {
     pub(crate) name: String,
-    pub(crate) attributes: BTreeMap<String, String>,
+    pub(crate) attributes: Attributes,
     /// Those in scope.
     pub(crate) namespaces: Bindings,
 }
@@ -33,28 +32,23 @@ pub(crate) struct Tree(pub(crate) Vec<Node>);
 
 impl Tree {
     pub(crate) fn new(document: &Document) -> Result<Self> {
-        let printed = document.to_string();
-        let mut rest = printed.as_str();
         let mut nodes = Vec::new();
         let mut scopes = vec![Bindings::new()];
-        while !rest.is_empty() {
-            let (token, after) = rest.split_at(token_length(rest)?);
-            rest = after;
-            if token.starts_with("<!") || token.starts_with("<?") {
-                nodes.push(Node::Other(token.to_owned()));
-            } else if !token.starts_with('<') {
-                nodes.push(Node::Text(token.to_owned()));
-            } else {
-                if !token.starts_with("</") {
-                    let tag = Tag::new(token, scopes.last().context("a tag is closed twice")?)?;
+        for event in events(document)? {
+            nodes.push(match event {
+                Event::Start { name, attributes } => {
+                    let outer = scopes.last().context("a tag is closed twice")?;
+                    let tag = Tag::new(name, attributes, outer);
                     scopes.push(tag.namespaces.clone());
-                    nodes.push(Node::Start(tag));
+                    Node::Start(tag)
                 }
-                if token.starts_with("</") || token.ends_with("/>") {
+                Event::End { .. } => {
                     scopes.pop();
-                    nodes.push(Node::End);
+                    Node::End
                 }
-            }
+                Event::Text(text) => Node::Text(text),
+                Event::Comment(_) | Event::Instruction { .. } => Node::Other(event),
+            });
         }
         Ok(Self(nodes).trimmed())
     }
@@ -122,33 +116,18 @@ fn trimmed_text(text: &str) -> Option<Node> {
     (!text.is_empty()).then(|| Node::Text(text.to_owned()))
 }
 
-/// The length of the text, tag, comment or processing instruction that comes first.
-fn token_length(text: &str) -> Result<usize> {
-    let delimiters = [("<!--", "-->"), ("<?", "?>"), ("<", ">")];
-    let Some((start, end)) = delimiters.iter().find(|(start, _)| text.starts_with(start)) else {
-        return Ok(text.find('<').unwrap_or(text.len()));
-    };
-    let inner = text[start.len()..].find(end).context("printed markup does not end")?;
-    Ok(start.len() + inner + end.len())
-}
-
 impl Tag {
-    fn new(token: &str, outer: &Bindings) -> Result<Self> {
-        let inner = token.trim_start_matches('<').trim_end_matches(['/', '>']);
-        let (name, rest) = inner.split_once(' ').unwrap_or((inner, ""));
-        let mut attributes = BTreeMap::new();
+    fn new(name: String, written: Attributes, outer: &Bindings) -> Self {
+        let mut attributes = Attributes::new();
         let mut namespaces = outer.clone();
-        let parts: Vec<_> = rest.split_terminator('"').collect();
-        for pair in parts.chunks(2) {
-            let [name, value] = pair else { bail!("an attribute has no value: {token}") };
-            let name = name.trim_matches([' ', '=']);
+        for (name, value) in written {
             match name.strip_prefix("xmlns:").or((name == "xmlns").then_some("")) {
-                Some(prefix) => namespaces.insert(prefix.to_owned(), (*value).to_owned()),
-                None => attributes.insert(name.to_owned(), (*value).to_owned()),
+                Some(prefix) => namespaces.insert(prefix.to_owned(), value),
+                None => attributes.insert(name, value),
             };
         }
         namespaces.retain(|prefix, uri| prefix != "xml" && !uri.is_empty());
-        Ok(Self { name: name.to_owned(), attributes, namespaces })
+        Self { name, attributes, namespaces }
     }
 
     fn expanded(&self) -> Self {
