@@ -23,6 +23,8 @@ pub(crate) enum Hazard {
     Prefixes,
     /// An element with more than a few declarations that it may or may not have.
     Declarations,
+    /// One at the top of a variable, once failures are excused.
+    LooseAttribute,
 }
 
 impl Hazard {
@@ -55,6 +57,9 @@ impl Hazard {
             Self::Prefixes => {
                 "the prefixes of namespaces may clash, and the processor then chooses others"
             }
+            Self::LooseAttribute => {
+                "a variable may hold an attribute without an element, which libxslt may pass over"
+            }
             Self::Declarations => {
                 "a copied element has more optional namespace declarations than the model follows"
             }
@@ -67,7 +72,7 @@ impl Hazard {
             Self::UnknownEncoding | Self::Character => &settings.encoding,
             Self::PublicIdentifier => &settings.public_id,
             Self::Standalone => &settings.standalone,
-            Self::Html | Self::Prefixes | Self::Declarations => &None,
+            Self::Html | Self::Prefixes | Self::Declarations | Self::LooseAttribute => &None,
         };
         setting.as_ref().map(|it| it.place.clone())
     }

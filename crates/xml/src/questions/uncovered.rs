@@ -3,12 +3,12 @@
 use itertools::Itertools;
 
 use super::schema::Schema;
-use crate::document::names::predefined_entity;
+use crate::document::names::{declared_prefix, predefined_entity};
 use crate::dtd::declarations::Entity;
 use crate::dtd::{Attribute, Dtd, Values};
 use crate::model::grammar::{is_default_declaration, is_open_declaration};
 use crate::xslt::Stylesheet;
-use crate::xslt::ast::{Instruction, Op};
+use crate::xslt::ast::{Instruction, MADE_UP_PREFIX, Op};
 use crate::xslt::output::Setting;
 
 const IDS: &str = "whether IDs are unique and references find them";
@@ -139,9 +139,18 @@ impl Stylesheet {
     }
 
     /// What a yes of [`typecheck`](Self::typecheck) does not cover: what it leaves
-    /// [`uncovered`](Self::uncovered) on the domain, and the IDs of the range.
+    /// [`uncovered`](Self::uncovered) on the domain, and what the range adds to that.
     pub fn uncovered_in(&self, domain: &Schema, range: &Schema) -> Vec<String> {
-        let mut gaps = that_apply([(range.has_ids() && !domain.has_ids(), IDS)]);
+        let is_made_up = |it: &Attribute| {
+            declared_prefix(&it.name).is_some_and(|prefix| prefix == MADE_UP_PREFIX)
+        };
+        let mut gaps = that_apply([
+            (range.has_ids() && !domain.has_ids(), IDS),
+            (
+                range.attributes().any(is_made_up),
+                "processors other than libxslt, which make up other prefixes than `ns_1`",
+            ),
+        ]);
         gaps.extend(self.uncovered(domain));
         gaps
     }

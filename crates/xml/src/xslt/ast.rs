@@ -318,6 +318,9 @@ impl Default for DecimalFormat {
     }
 }
 
+/// The prefix that libxslt gives to an attribute in a namespace whose own name has none.
+pub(crate) const MADE_UP_PREFIX: &str = "ns_1";
+
 /// The name of an `xsl:element` or `xsl:attribute`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Computed {
@@ -335,7 +338,9 @@ impl Computed {
         namespace: Option<&str>,
         is_attribute: bool,
     ) -> Result<Name, String> {
-        if !is_qname(name) || is_attribute && name == "xmlns" {
+        // A name in no namespace loses its prefix.
+        let is_declaration = name == "xmlns" || name.ends_with(":xmlns") && namespace == Some("");
+        if !is_qname(name) || is_attribute && is_declaration {
             let what = if is_attribute { "attribute" } else { "element" };
             return Err(format!("`{name}` cannot be the name of an {what}"));
         }
@@ -353,7 +358,7 @@ impl Computed {
             ("", _) => "",
             (XML_NAMESPACE, _) => "xml",
             (_, "xml" | "") if !is_attribute => "",
-            (_, "xml" | "" | "xmlns") => "ns_1",
+            (_, "xml" | "" | "xmlns") => MADE_UP_PREFIX,
             (_, prefix) => prefix,
         }
         .into();

@@ -74,12 +74,14 @@ fn each_case_has_its_answers() {
             ("check", Question::Check),
             ("includes", Question::Includes),
         ];
-        let least_faults = lines(case, "faults").next().map(|count| count.parse().unwrap());
+        let faults = lines(case, "faults").next();
         let has_verdict = asked.iter().any(|(word, _)| lines(case, word).count() == 1);
-        assert!(has_verdict || least_faults.is_some(), "{title}");
-        if let Some(least) = least_faults {
+        assert!(has_verdict || faults.is_some(), "{title}");
+        if let Some(faults) = faults {
+            let (least, remark) = faults.split_once(' ').unwrap_or((faults, ""));
             let answer = trial.ask(Question::AllFaults, &Budget::default());
-            assert!(answer.witnesses.len() >= least, "{title}: {answer:?}");
+            assert!(answer.witnesses.len() >= least.parse().unwrap(), "{title}: {answer:?}");
+            assert!(remark != "incomplete" || answer.unknown.is_some(), "{title}: {answer:?}");
         }
         for (word, question) in asked {
             let Some(expected) = lines(case, word).next() else { continue };

@@ -81,6 +81,13 @@ fn a_yes_names_the_ids_of_the_range() {
 }
 
 #[test]
+fn a_yes_says_if_the_range_expects_a_prefix_that_libxslt_makes_up() {
+    let range = format!("{PAGE} <!ATTLIST p xmlns:ns_1 CDATA #IMPLIED>");
+    assert!(uncovered(&at_root("<html/>"), PAGE, &range).contains("`ns_1`"));
+    assert!(!uncovered(&at_root("<html/>"), PAGE, PAGE).contains("`ns_1`"));
+}
+
+#[test]
 fn an_inclusion_names_what_only_the_first_dtd_supplies() {
     let gaps = |first: &str, second: &str| {
         schema(&format!("{PAGE}{first}"))

@@ -134,9 +134,12 @@ impl<'a> Compiler<'a> {
         let mut found = [[Walk::NOWHERE; 2]; 4];
         for (bound, walk) in nodes.into_iter().enumerate() {
             for &(guard, to, next) in self.logic.branches(walk, self.at.node).iter() {
-                let at = PARTS.iter().position(|part| part.0 == to);
-                let own =
-                    &mut found[at.ok_or_else(|| Limit::internal("a visit goes back"))?][bound];
+                let own = match PARTS.iter().position(|part| part.0 == to) {
+                    Some(at) => &mut found[at][bound],
+                    // A sure node may be spelled with a detour. It is then only a possible one.
+                    None if bound == 0 => continue,
+                    None => return Err(Limit::internal("a visit goes back").into()),
+                };
                 // An undecided guard leaves its nodes out of the sure ones, and in the possible ones.
                 if self.holds(guard)?.unwrap_or(bound == 1) {
                     *own = self.logic.terms.either([*own, next]);

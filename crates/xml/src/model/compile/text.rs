@@ -221,7 +221,10 @@ impl Compiler<'_> {
         let kinds = [(Strings::visible(), Output::Text), (Strings::nonempty(), blank)];
         for (strings, output) in kinds.into_iter().take(1 + usize::from(keeps_blanks)) {
             let test = self.passes(Facet::Text, StringTest::Among(strings));
-            if self.decide(test)? != Some(false) {
+            let has_kind = self.decide(test)?;
+            // If it is not known, the worse kind stands for the others.
+            self.slack.hides_faults |= has_kind.is_none();
+            if has_kind != Some(false) {
                 return Ok(self.pieces.write(output, &[rest]));
             }
         }

@@ -138,7 +138,12 @@ impl<'a> Checker<'a> {
             (_, Output::Aside | Output::Failure) => same,
             // libxslt passes over some attributes that have no element, and goes on.
             (Check::Top { .. }, Output::Attribute(..)) => Moves { next: same.next, ..failure },
-            (Check::Content(..) | Check::Aside { is_top: true }, Output::Attribute(..)) => failure,
+            (Check::Content(..), Output::Attribute(..)) => failure,
+            // It may do so in a variable too, whose copies in the model still have the attribute.
+            (Check::Aside { is_top: true }, Output::Attribute(..)) => Moves {
+                hazard: (!self.counts_failures).then_some(Hazard::LooseAttribute),
+                ..failure
+            },
             (Check::Aside { .. }, Output::Element(_)) => {
                 let start = Check::Attributes(None, self.scope(TagScope::default()));
                 Moves { inside: vec![Check::Aside { is_top: false }, start], ..same }
@@ -172,8 +177,10 @@ impl<'a> Checker<'a> {
                 let hazard = self.hazard(|file| hazards::at_root(file, &tag.name));
                 Moves { hazard, ..Moves::to(Check::Top { has_root: true }) }
             }
-            Output::Text | Output::Blank { may_hold_return: true } => {
-                Moves::ending(self.counts(Broken::Root))
+            Output::Text => Moves::ending(self.counts(Broken::Root)),
+            // It need not hold one, so the check goes on.
+            Output::Blank { may_hold_return: true } => {
+                Moves { is_fault: self.counts(Broken::Root), ..Moves::to(Check::Top { has_root }) }
             }
             _ => Moves::to(Check::Top { has_root }),
         }

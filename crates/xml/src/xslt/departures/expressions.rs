@@ -4,6 +4,7 @@ use treeshape_tree::raw::Set;
 
 use super::Subject;
 use super::flow::{Kind, Nodes, Occurrence, Stepped, Usage};
+use crate::document::names::is_blank;
 use crate::dtd::{Element, Text};
 use crate::error::Place;
 use crate::xpath::ast::{Axis, Expr, Function, NodeTest, Number, Start, Step};
@@ -111,17 +112,40 @@ pub(super) fn empty_input_text(subject: &Subject<'_>) -> Vec<Place> {
     if !looks_at_text || !domain.dtd.elements().iter().any(is_mixed) {
         return Vec::new();
     }
-    // `normalize-space()` makes a blank string an empty one.
-    let keeps_blanks = |it: &Expr| !matches!(it, Expr::Call(Function::NormalizeSpace, _));
-    let is_empty = |it: &Expr| matches!(it, Expr::Literal(text) if text.is_empty());
-    subject.occurrences(|it| match it.expr {
-        Expr::Compare(_, left, right) => {
-            is_empty(left) && keeps_blanks(right) || is_empty(right) && keeps_blanks(left)
+    // To be compared with a word, an empty string is as good as a blank one.
+    let is_word = |it: &Expr| matches!(it, Expr::Literal(text) if !is_blank(text));
+    let mut beside_word = Set::default();
+    for occurrence in &subject.flow.occurrences {
+        if let Expr::Compare(_, left, right) = occurrence.expr
+            && (is_word(left) || is_word(right))
+        {
+            beside_word.extend([&**left, &**right].map(std::ptr::from_ref));
         }
-        Expr::Call(Function::StringLength, of) => keeps_blanks(&of[0]),
-        Expr::Call(Function::String, of) => it.usage == Usage::Members && keeps_blanks(&of[0]),
-        _ => false,
+    }
+    subject.occurrences(|it| {
+        let tells_empty = match it.usage {
+            Usage::Inspected | Usage::Equated { as_string: true, .. } => true,
+            Usage::Members => it.value.nodes.is_empty() && it.value.fragment.is_none(),
+            _ => false,
+        };
+        tells_empty
+            && may_hold_input_text(subject, it)
+            && !beside_word.contains(&std::ptr::from_ref(it.expr))
     })
+}
+
+/// Whether a value may be a string that text nodes go into, with their white space.
+fn may_hold_input_text(
+    subject: &Subject<'_>,
+    Occurrence { expr, value, .. }: &Occurrence<'_>,
+) -> bool {
+    use Function::{LocalName, Name, NamespaceUri, NormalizeSpace};
+    let has_text = |kind| matches!(kind, Kind::Root | Kind::Element(_) | Kind::Text);
+    match expr {
+        Expr::Literal(_) | Expr::Call(NormalizeSpace | Name | LocalName | NamespaceUri, _) => false,
+        Expr::Path(..) => subject.domain.kinds(&value.nodes).any(has_text),
+        _ => value.may_be_text,
+    }
 }
 
 /// The content of an element comes after its attributes, and so is on their axis `following` (XPath

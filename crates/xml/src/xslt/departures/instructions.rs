@@ -17,7 +17,8 @@ pub(super) fn empty_text(subject: &Subject<'_>) -> Vec<Place> {
         return subject.flow.sites.iter().filter_map(|it| it.writes.empty_text.clone()).collect();
     }
     let earlier = |site: &Site<'_>| {
-        let repeats = matches!(site.instruction.op, Op::Apply { .. } | Op::ForEach { .. });
+        let repeats =
+            matches!(site.instruction.op, Op::Apply { .. } | Op::ApplyImports | Op::ForEach { .. });
         let own = site.writes.empty_text.clone().filter(|_| repeats);
         own.into_iter().chain(site.before.empty_text.clone())
     };

@@ -147,7 +147,17 @@ pub(super) const DEPARTURES: &[Departure] = &[
         find: namespaces::hidden_prefixes,
         clause: "which confuses an excluded or extension namespace with its prefix",
     },
+    Departure {
+        followed: Standard,
+        find: namespaces::in_entities,
+        clause: "where an element from an entity of the input loses its namespace",
+    },
     // White space
+    Departure {
+        followed: Libxslt,
+        find: white_space::returns,
+        clause: "to whose validators `&#13;` between elements is text",
+    },
     Departure {
         followed: Standard,
         find: white_space::named_twice,

@@ -5,9 +5,10 @@ use treeshape_tree::raw::{Map, Set};
 
 use super::Subject;
 use super::flow::needed_by;
-use crate::document::names::declared_prefix;
+use crate::document::names::{declared_prefix, is_name_start};
 use crate::document::{Bindings, Declaration};
 use crate::dtd::Attribute;
+use crate::dtd::declarations::Entity;
 use crate::error::Place;
 use crate::xpath::ast::{Axis, Expr};
 use crate::xpath::scalar::words;
@@ -39,6 +40,23 @@ pub(super) fn unescaped(subject: &Subject<'_>) -> Vec<Place> {
         },
         _ => false,
     })
+}
+
+/// An element has the namespaces of the place where it stands. libxml2 parses an entity on its own, so
+/// the elements in it are in none. We follow the standard.
+pub(super) fn in_entities(subject: &Subject<'_>) -> Vec<Place> {
+    let dtd = subject.domain.dtd;
+    let has_elements = |entity: &Entity| match entity {
+        Entity::Internal(text) => text.split('<').skip(1).any(|it| it.starts_with(is_name_start)),
+        Entity::External => true,
+        Entity::Unparsed => false,
+    };
+    let mut attributes = dtd.elements().iter().flat_map(|it| &it.attributes);
+    let has_namespaces = attributes.any(|it| declared_prefix(&it.name).is_some());
+    if !has_namespaces || !dtd.entities().values().any(has_elements) {
+        return Vec::new();
+    }
+    subject.stylesheet.templates().iter().take(1).map(|it| it.place.clone()).collect()
 }
 
 /// `xsl:copy` copies all namespaces that are in scope at an element (7.5). libxslt copies those

@@ -21,11 +21,14 @@ pub(super) fn read(subject: &Subject<'_>) -> Vec<Place> {
             _ => false,
         }
     });
+    let calculates =
+        subject.flow.occurrences.iter().any(|it| matches!(it.expr, Expr::Arithmetic(..)));
     subject.occurrences(|Occurrence { expr, value, usage, .. }| {
         let is_compared = matches!(usage, Usage::Ordered | Usage::Equated { as_number: true, .. });
         if let Expr::Number(number) = expr {
-            // Rounding twice keeps the order of short decimals.
-            let is_only_compared = matches!(usage, Usage::Ordered | Usage::Equated { .. });
+            // Rounding twice keeps the order of short decimals, but not their order with a result.
+            let is_only_compared =
+                !calculates && matches!(usage, Usage::Ordered | Usage::Equated { .. });
             let matters = !is_only_compared && *usage != Usage::Arbitrary;
             return matters && is_disputed(&number.0.to_string());
         }

@@ -1,15 +1,16 @@
-//! Departures in which white space is stripped, from the input and from the stylesheet.
+//! Departures in which white space is stripped, from the input and from the stylesheet, and in how it
+//! is written.
 
 use itertools::Itertools;
 use treeshape_tree::raw::{Map, Set};
 
 use super::Subject;
-use super::flow::{Kind, Nodes};
+use super::flow::{Kind, Nodes, Usage};
 use crate::document::NodeKind;
 use crate::document::names::is_blank;
 use crate::dtd::Text;
 use crate::error::Place;
-use crate::xpath::ast::{Axis, NodeTest};
+use crate::xpath::ast::{Axis, Expr, NodeTest};
 use crate::xslt::ast::{Op, SpaceRule};
 use crate::xslt::read::{Child, Element};
 
@@ -96,4 +97,15 @@ pub(super) fn between_instructions(subject: &Subject<'_>) -> Vec<Place> {
         }
     };
     subject.source.places(is_affected)
+}
+
+/// A carriage return is written as a reference, and no reference may stand between the children of an
+/// element that holds no text (XML 1.0, section 3). libxml2 accepts it there, and we follow it.
+pub(super) fn returns(subject: &Subject<'_>) -> Vec<Place> {
+    let mut places =
+        subject.sites(|it| matches!(&it.instruction.op, Op::Text(text) if text.contains('\r')));
+    places.extend(subject.occurrences(|it| {
+        matches!(it.expr, Expr::Literal(text) if text.contains('\r')) && it.usage == Usage::String
+    }));
+    places
 }

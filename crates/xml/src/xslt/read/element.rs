@@ -170,7 +170,11 @@ impl Element {
 
     /// Whether its children that are only white space count.
     pub(in crate::xslt) fn keeps_space(&self) -> bool {
-        let space = |node| self.document.attribute(node, XML_NAMESPACE, "space");
+        // XSLT 1.0, 3.4: other values say nothing.
+        let space = |node| {
+            let value = self.document.attribute(node, XML_NAMESPACE, "space");
+            value.filter(|it| matches!(*it, "preserve" | "default"))
+        };
         self.keyword() == "text"
             || self.document.ancestors_or_self(self.node).find_map(space) == Some("preserve")
     }
