@@ -67,11 +67,7 @@ pub(crate) fn schema_of(document: &Document, values: Values) -> Result<Schema> {
         bindings.into_iter().map(|(prefix, uri)| (&**prefix, &**uri)).chain([no_default]);
     for (number, (prefix, uri)) in bindings.enumerate().filter(|_| dtd_has_choices) {
         let name = format!("unused-{number}");
-        writeln!(
-            dtd,
-            "<!ELEMENT {name} EMPTY> <!ATTLIST {name} {} CDATA #FIXED \"{uri}\">",
-            declaring(prefix)
-        )?;
+        writeln!(dtd, "<!ELEMENT {name} EMPTY> <!ATTLIST {name} {}>", fixing(prefix, uri))?;
     }
     let root = tree.tags().next().context("a document has no element")?;
     Ok(Schema::new(dtd.parse()?, Some(&root.name))?)
@@ -79,6 +75,12 @@ pub(crate) fn schema_of(document: &Document, values: Values) -> Result<Schema> {
 
 fn declaring(prefix: &str) -> String {
     if prefix.is_empty() { "xmlns".into() } else { format!("xmlns:{prefix}") }
+}
+
+/// The definition of an attribute that binds `prefix` to `uri`, which may hold any character.
+fn fixing(prefix: &str, uri: &str) -> String {
+    let literal = uri.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+    format!("{} CDATA #FIXED \"{literal}\"", declaring(prefix))
 }
 
 impl<'a> Element<'a> {
@@ -106,7 +108,7 @@ impl<'a> Element<'a> {
             let uris: BTreeSet<_> =
                 self.tags.iter().map(|tag| tag.namespaces.get(prefix)).collect();
             match Vec::from_iter(uris)[..] {
-                [Some(only)] => write!(dtd, " {} CDATA #FIXED \"{only}\"", declaring(prefix))?,
+                [Some(only)] => write!(dtd, " {}", fixing(prefix, only))?,
                 _ => write!(dtd, " {} CDATA #IMPLIED", declaring(prefix))?,
             }
         }
