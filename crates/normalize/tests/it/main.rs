@@ -2,4 +2,5 @@
 
 mod choices;
 mod mtt;
+mod snapshot;
 mod top;

@@ -9,6 +9,7 @@ use treeshape_tree::Limit;
 
 use super::*;
 use crate::mtt::support::{fixture, fixture_text, fixtures};
+use crate::snapshot::reviewable;
 
 fn pipeline(text: &str) -> Pipeline {
     text.parse().unwrap()
@@ -38,7 +39,7 @@ fn one_to_one_forms_of_the_fixtures() {
         let subject = Subject::new(fixture_text(&format!("choices/{name}")));
         let normal = one_to_one(&subject.pipeline, &Budget::default()).unwrap();
         subject.assert_realized_by(&normal);
-        insta::assert_snapshot!(name, normal.to_string(), name);
+        insta::assert_snapshot!(name, reviewable(&normal), name);
     }
 }
 

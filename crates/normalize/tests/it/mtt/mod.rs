@@ -16,6 +16,7 @@ use treeshape_normalize::{
 use treeshape_top::{Kind, Relabeling, Transducer};
 use treeshape_tree::{Budget, Tree};
 
+use crate::snapshot::reviewable;
 use support::ways::both_ways;
 use support::{chains, fixture, fixture_text, fixtures, naive, seeds};
 
@@ -27,7 +28,7 @@ fn one_to_one_forms_of_the_fixtures() {
         {
             let normal =
                 one_to_one(&text.parse::<Pipeline>().unwrap(), &Budget::default()).unwrap();
-            insta::assert_snapshot!(format!("{folder}-{name}"), normal.to_string(), &name);
+            insta::assert_snapshot!(format!("{folder}-{name}"), reviewable(&normal), &name);
         }
     }
 }

@@ -56,7 +56,7 @@ fn forms_of_the_programs() {
             };
             assert!(!rule.contains("->") || state(before) == state(rule), "{name}: {rule}");
         }
-        insta::assert_snapshot!(format!("programs-{name}"), normal, &name);
+        insta::assert_snapshot!(format!("programs-{name}"), reviewable(&normal), &name);
     }
 }
 

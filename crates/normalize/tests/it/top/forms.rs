@@ -10,6 +10,7 @@ use treeshape_top::{Transducer, evaluate};
 use treeshape_tree::Limit;
 
 use super::*;
+use crate::snapshot::reviewable;
 
 type Form = fn(&Stage) -> Result<Stage, NormalizeError>;
 
@@ -195,7 +196,11 @@ fn snapshots_of_the_fixtures() {
                 if name == "linear" || !text.contains("// normalize: skip") {
                     let file = path.file_stem().unwrap().to_string_lossy();
                     let normal = form(&stage(&text)).unwrap();
-                    insta::assert_snapshot!(format!("{folder}-{file}-{name}"), normal);
+                    insta::assert_snapshot!(
+                        format!("{folder}-{file}-{name}"),
+                        reviewable(&normal),
+                        "normal"
+                    );
                 }
             }
         }
