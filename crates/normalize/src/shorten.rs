@@ -13,7 +13,7 @@ use treeshape_rules::Transducer;
 use treeshape_rules::stage::Stage;
 use treeshape_top::Relabeling;
 use treeshape_tree::raw::{Interner, Map};
-use treeshape_tree::{Budget, Limit, Shortcut};
+use treeshape_tree::{Alphabet, Budget, Limit, Shortcut};
 
 use crate::equivalence::equivalence;
 use crate::guess::{Effort, guess_relabeling};
@@ -84,15 +84,37 @@ impl Stack {
     }
 
     fn replace(&mut self, start: usize, replacement: &Replacement) {
+        let first = &self.stages[start];
         let mut stage = match replacement {
             Replacement::Guess(relabeling) => relabeling.stages()[0].clone(),
-            Replacement::Member(member) => self.stages[start + member].clone(),
+            Replacement::Member(member) => within_inputs(&self.stages[start + member], first),
         };
-        stage.widen(self.stages[start].input());
+        stage.widen(first.input());
         self.stages.truncate(start);
         self.numbers.truncate(start);
         self.push(stage);
     }
+}
+
+/// A stage without the input symbols that `first` lacks, and as strict about them. On those it need
+/// not keep shapes, since the pipeline was never asked about them.
+fn within_inputs(stage: &Stage, first: &Stage) -> Stage {
+    if first.input().has_wildcards() {
+        return stage.clone();
+    }
+    let mut stage = stage.clone();
+    stage.widen(first.input());
+    let mut shared = Alphabet::default();
+    for symbol in stage.input().symbols() {
+        let name = stage.input().name(symbol);
+        let rank = stage.input().rank(symbol);
+        if first.input().find(name, rank).is_some() {
+            shared.add(name, rank);
+        }
+    }
+    let mut within = stage.over(&shared);
+    within.set_closed(stage.is_closed() || first.is_closed());
+    within
 }
 
 /// One stage that does the work of several.

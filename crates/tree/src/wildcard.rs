@@ -8,7 +8,7 @@ use std::fmt;
 use crate::alphabet::{Alphabet, Symbol};
 use crate::raw::collections::Set;
 use crate::raw::lists::Lists;
-use crate::text::name::spelled;
+use crate::text::name::{quoted, spelled};
 
 /// The name of [`Wildcard::Other`]. Unicode keeps U+FDD0 out of texts, for uses such as this.
 const RESERVED: &str = "\u{fdd0}other\u{fdd0}";
@@ -61,6 +61,8 @@ impl fmt::Display for Wildcard<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Other => out.write_str("<other>"),
+            // With the `>` after it, a last `-` would be an arrow.
+            Self::Named(label) if label.ends_with('-') => write!(out, "<other={}>", quoted(label)),
             Self::Named(label) => write!(out, "<other={}>", spelled(label)),
         }
     }

@@ -26,7 +26,7 @@ fn spelled<'a>(name: &'a str, word: &str) -> Cow<'a, str> {
 fn symbol_spelling(alphabet: &Alphabet, symbol: Symbol) -> Cow<'_, str> {
     let name = alphabet.name(symbol);
     match alphabet.wildcard(symbol) {
-        Some(Wildcard::Named(label)) if label.ends_with('-') || label.contains(['%', '#']) => {
+        Some(Wildcard::Named(label)) if label.contains(['%', '#']) => {
             format!("<other={}>", quoted(label)).into()
         }
         Some(wildcard) => wildcard.to_string().into(),

@@ -31,9 +31,13 @@ impl Form {
         let mut second = second.clone();
         second.widen(self.typed.output());
         let mut first = self.merged(budget)?;
-        if second.is_restricted() || second.guards().items().iter().any(Option::is_some) {
+        let written = first.written();
+        let has_guards = second.guards().items().iter().any(Option::is_some);
+        // An exact alphabet is look-ahead too: it shuts a symbol out even of a dropped subtree.
+        let shuts_out = second.input().find_all(&written).contains(&None);
+        if second.is_restricted() || has_guards || shuts_out {
             let marker;
-            (marker, second) = without_look_ahead(&second, &first.written(), budget)?;
+            (marker, second) = without_look_ahead(&second, &written, budget)?;
             first = first.then_top(&Form::new(&marker, budget)?, budget)?;
         }
         let rules = first.to_stage(Kind::Mtt, States::Merged, budget)?;

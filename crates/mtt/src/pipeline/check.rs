@@ -49,6 +49,9 @@ pub(crate) fn refuse_overlap(stage: &Stage, budget: &Budget) -> Result<(), Build
 
 /// Checks that `next` reads what the stage with this number writes. An input alphabet that is not
 /// declared gains those symbols.
+///
+/// This is a service to the user, and no procedure may rely on it: a question may widen the first
+/// stage, which can then write more.
 pub(super) fn join(
     stage: &Stage,
     number: usize,
@@ -75,7 +78,8 @@ pub(super) fn join(
 }
 
 /// The symbols that a stage can write. A rule that no run uses does not count. With choices and
-/// parameters, a symbol counts even if the argument that holds it is always dropped.
+/// parameters, a symbol counts even if the argument that holds it is always dropped. One that only
+/// a cycle of epsilon rules writes may be missed, and stored files that do so must still open.
 fn written(stage: &Stage, budget: &Budget) -> Result<Alphabet, Limit> {
     // Which files are accepted must not depend on the shortcuts.
     if !kind_by_rules(stage, budget)?.is_macro_with_choices() {

@@ -88,6 +88,16 @@ fn what_no_text_can_say_is_refused() {
 }
 
 #[test]
+fn a_wildcard_reads_back_whatever_its_name() {
+    for name in ["a-", "-", "a->", "a>", "a b", "other", "%", "#", ""] {
+        let pipeline: Pipeline = format!("q(<other=\"{name}\">) -> e").parse().unwrap();
+        let again: Pipeline = pipeline.to_string().parse().unwrap();
+        let outputs = again.run(&Tree::new(name, &[]), &Budget::default()).count();
+        assert_eq!(outputs, 1, "{pipeline}");
+    }
+}
+
+#[test]
 fn declarations_wildcards_and_names_mean_what_they_do_in_a_text() {
     #[rustfmt::skip]
     let cases: [(&str, Steps); 5] = [

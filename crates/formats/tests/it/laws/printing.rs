@@ -88,6 +88,13 @@ fn mixed_stages_composed() {
     assert!(composed > 60, "{composed}");
 }
 
+#[test]
+fn stages_composed_with_one_that_shuts_a_symbol_out() {
+    let subjects = seeds(150).map(|mut rng| Subject::shutting_out(&mut rng));
+    let composed = subjects.filter(|subject| composes(subject) && subject.has_outputs()).count();
+    assert!(composed > 30, "{composed}");
+}
+
 /// What is dropped must still be in the domain, and only guards can say so. If the automaton for it
 /// is nondeterministic, they overlap.
 #[test]

@@ -159,6 +159,26 @@ fn macro_stage(rng: &mut Rng, kind: &str) -> Text {
     Text { head, lines }
 }
 
+/// Two stages of which the second shuts out `d`, although the first writes it. That is no error,
+/// because the first has no leaf in its inferred alphabet, and so no output on it.
+pub(super) fn leafless_before_exact(rng: &mut Rng) -> Vec<Text> {
+    let mut lines = Vec::new();
+    for left in ["Q0(a(x0))", "Q0(NP(x0))", "Q0(f(x0, x1))", "Q1(a(x0))", "Q1(f(x0, x1))"] {
+        let leaves = ["e", "d", "f(d, e)", "f(e, d)"].map(str::to_owned);
+        let below = match rng.u8(..3) {
+            0 => format!("Q{}(x0)", rng.u8(..2)),
+            _ => pick(rng, &leaves),
+        };
+        lines.push(format!("{left} -> {}", around(rng, vec![below], ", ")));
+    }
+    let first = Text { head: "kind top\ninitial Q0".to_owned(), lines };
+    let mut second = if rng.u8(..4) == 0 { mtt(rng) } else { top(rng, false) };
+    let kind = second.head.lines().next().unwrap();
+    second.head = format!("{kind}\ninput e/0 a/1 NP/1 f/2\ninitial Q0");
+    second.lines.retain(|line| !line.contains("<other>"));
+    vec![first, second]
+}
+
 /// A tree of about this height. One label in `rarity` is of a symbol that no transducer mentions.
 pub(super) fn tree(rng: &mut Rng, height: usize, rarity: u8) -> Tree {
     let symbols = if rng.u8(..rarity) == 0 { UNMENTIONED } else { SYMBOLS };

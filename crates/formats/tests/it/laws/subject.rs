@@ -88,10 +88,13 @@ pub(super) fn cases(usual: u64) -> impl Iterator<Item = (Rng, Maker)> {
     seeds(usual).map(|rng| (rng, any_stage as Maker)).chain(with_choices)
 }
 
-/// A subject for each of those cases, and then a pipeline of [`mixed`] stages for each seed.
+/// A subject for each of those cases, then a pipeline of [`mixed`] stages for each seed, and some
+/// whose second stage shuts a symbol out.
 pub(super) fn subjects(usual: u64) -> impl Iterator<Item = (Subject, Rng)> {
     let plain = cases(usual).map(|(mut rng, make)| (Subject::random(&mut rng, make), rng));
-    plain.chain(seeds(usual).map(|mut rng| (Subject::mixed(&mut rng), rng)))
+    let mixed = seeds(usual).map(|mut rng| (Subject::mixed(&mut rng), rng));
+    let shutting = seeds(usual).step_by(5).map(|mut rng| (Subject::shutting_out(&mut rng), rng));
+    plain.chain(mixed).chain(shutting)
 }
 
 /// The answer, unless the question is outside the decidable classes. No limit may be reached.
@@ -173,6 +176,11 @@ impl Subject {
         };
         let texts = std::iter::repeat_with(|| mixed::stages(rng)).find(is_small);
         Self::new(texts.unwrap(), rng)
+    }
+
+    /// Stages that write a symbol outside an exact alphabet, once a question has widened the first.
+    pub(super) fn shutting_out(rng: &mut Rng) -> Self {
+        Self::in_setting(random::leafless_before_exact(rng), Setting::default(), rng)
     }
 
     /// Whether some input that was tried has an output.

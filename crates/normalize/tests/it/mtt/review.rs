@@ -78,6 +78,26 @@ fn stages_that_undo_each_other_cancel() {
 }
 
 #[test]
+fn a_stage_that_stands_for_two_reads_only_what_the_first_does() {
+    // The second stage alone writes a leaf for `a(e)`, but `a` is no input of the pipeline.
+    let source = parse(
+        "kind mtt\ns(@x) -> e\ndead(e, y) -> y\nkind top\nt(@x) -> e\nt(@x) -> d\nu(a(x)) -> e",
+    );
+    let leaf: Tree = "e".parse().unwrap();
+    for budget in &both_ways() {
+        let forms = [
+            one_to_one(&source, budget).unwrap().to_string(),
+            relabeling(&source, budget).unwrap().to_string(),
+            linear(&source, budget).unwrap().to_string(),
+        ];
+        for form in forms.map(|text| parse(&text)) {
+            let outputs = form.run(&leaf, budget).map(|it| it.unwrap().to_string());
+            assert_eq!(outputs.sorted().collect_vec(), ["d", "e"], "{form}");
+        }
+    }
+}
+
+#[test]
 fn a_guess_that_only_a_long_input_refutes_is_not_kept() {
     // It copies its word, but changes a letter after the twenty-second.
     let mut text: String =
