@@ -22,7 +22,7 @@ pub struct Document {
     pub(super) unmodelled: Box<Unmodelled>,
 }
 
-/// What a validator needs to know of a document's text, and the nodes do not show.
+/// What a validator or a note needs to know of a document's text, and the nodes do not show.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Unmodelled {
     /// The name after `<!DOCTYPE`.
@@ -35,6 +35,8 @@ pub(crate) struct Unmodelled {
     pub(crate) with_sections: Set<NodeId>,
     /// The elements that hold a reference to an entity, which is content even if it is empty.
     pub(crate) with_references: Set<NodeId>,
+    /// The elements whose tags stand in the text of an entity.
+    pub(crate) from_entities: Set<NodeId>,
 }
 
 /// A node of a document. An element comes before its attributes, and those before its children.

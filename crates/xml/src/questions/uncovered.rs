@@ -112,6 +112,8 @@ impl Stylesheet {
             }
             _ => false,
         };
+        let has_unfit_default =
+            |it: &Attribute| it.default().is_some_and(|value| !it.accepts(value, domain.dtd()));
         let own = that_apply([
             (
                 self.globals().iter().any(|it| it.is_parameter),
@@ -124,6 +126,10 @@ impl Stylesheet {
             (
                 domain.attributes().any(is_default_declaration),
                 "documents that leave a namespace declaration to the DTD, and are read without it",
+            ),
+            (
+                domain.attributes().any(has_unfit_default),
+                "a default of the DTD that does not fit its attribute's type, if a parser supplies it",
             ),
             (
                 self.contents().all_instructions().iter().any(computes_remark),

@@ -216,6 +216,9 @@ impl Reader<'_> {
         }
         self.add_defaults(&name, &mut tag, &place)?;
         tag.open(&mut self.builder)?;
+        if self.open.first().is_some_and(|root| root.depth != self.input.depth()) {
+            self.unmodelled.from_entities.insert(self.builder.current());
+        }
         if self.input.eat("/>") {
             self.builder.close();
         } else if self.input.eat(">") {

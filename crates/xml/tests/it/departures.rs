@@ -82,6 +82,18 @@ fn a_note_names_the_first_places_and_counts_the_rest() {
 }
 
 #[test]
+fn an_element_in_an_entity_is_noted_unless_it_declares_its_namespace() {
+    let count = |entity: &str| {
+        let doctype = format!("<!DOCTYPE xsl:stylesheet [<!ENTITY e \"{entity}\">]>");
+        notes(&(doctype + &module(&at_root("<o>&e;</o>"))).parse().unwrap(), &schema("")).len()
+    };
+    assert_eq!(count("<xsl:text>a</xsl:text>"), 1);
+    assert_eq!(count("<i><xsl:text>a</xsl:text></i>"), 1);
+    assert_eq!(count("<xsl:text xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>a</xsl:text>"), 0);
+    assert_eq!(count("<i xml:lang='en'>a</i>"), 0);
+}
+
+#[test]
 fn a_long_expression_is_noted() {
     let count = |operands: usize| {
         let body = format!("<xsl:copy-of select='{}a'/>", "a|".repeat(operands));

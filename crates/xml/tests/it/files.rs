@@ -81,6 +81,16 @@ fn a_yes_names_the_ids_of_the_range() {
 }
 
 #[test]
+fn a_yes_says_if_a_default_does_not_fit_its_type() {
+    let is_noted = |definition: &str| {
+        let domain = format!("{PAGE} <!ATTLIST p unfit {definition}>");
+        uncovered(&at_root("<html/>"), &domain, PAGE).contains("does not fit")
+    };
+    assert!(is_noted("NMTOKEN ''") && is_noted("(x | y) 'z'") && is_noted("NMTOKEN #FIXED 'a b'"));
+    assert!(!is_noted("(x | y) ' x '") && !is_noted("CDATA ''"));
+}
+
+#[test]
 fn a_yes_says_if_the_range_expects_a_prefix_that_libxslt_makes_up() {
     let range = format!("{PAGE} <!ATTLIST p xmlns:ns_1 CDATA #IMPLIED>");
     assert!(uncovered(&at_root("<html/>"), PAGE, &range).contains("`ns_1`"));

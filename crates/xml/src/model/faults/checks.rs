@@ -66,6 +66,11 @@ impl Moves {
     fn ending(is_fault: bool) -> Self {
         Self { is_fault, ..Self::default() }
     }
+
+    /// Only the first wrong child breaks a rule, but an attribute after it still stops the run.
+    fn past_wrong_child(is_fault: bool) -> Self {
+        if is_fault { Self::ending(true) } else { Self::to(Check::Content(None, 0)) }
+    }
 }
 
 pub(super) struct Checker<'a> {
@@ -314,7 +319,7 @@ impl<'a> Checker<'a> {
             (Output::Element(tag), _) => {
                 let name = tag.name.to_string();
                 // The search reports an element that is not declared.
-                let Some(index) = dtd.find(&name) else { return Moves::ending(false) };
+                let Some(index) = dtd.find(&name) else { return Moves::past_wrong_child(false) };
                 match declared.content.automaton.step(state, to_u32(index)) {
                     Some(next) => return Moves::to(Check::Content(element, next)),
                     None => name,
@@ -336,6 +341,6 @@ impl<'a> Checker<'a> {
             (_, Text::Nothing) => child.label(),
             _ => return same,
         };
-        Moves::ending(self.counts(rule(child)))
+        Moves::past_wrong_child(self.counts(rule(child)))
     }
 }

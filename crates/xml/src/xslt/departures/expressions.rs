@@ -112,7 +112,11 @@ pub(super) fn empty_input_text(subject: &Subject<'_>) -> Vec<Place> {
     if !looks_at_text || !domain.dtd.elements().iter().any(is_mixed) {
         return Vec::new();
     }
-    // To be compared with a word, an empty string is as good as a blank one.
+    // To be compared with a word, an empty string is as good as a blank one. That does not hold of the
+    // texts within an element: only the empty one leaves the word as it is.
+    let joins_texts = |nodes: &Nodes| {
+        domain.kinds(nodes).any(|kind| matches!(kind, Kind::Root | Kind::Element(_)))
+    };
     let is_word = |it: &Expr| matches!(it, Expr::Literal(text) if !is_blank(text));
     let mut beside_word = Set::default();
     for occurrence in &subject.flow.occurrences {
@@ -128,9 +132,10 @@ pub(super) fn empty_input_text(subject: &Subject<'_>) -> Vec<Place> {
             Usage::Members => it.value.nodes.is_empty() && it.value.fragment.is_none(),
             _ => false,
         };
-        tells_empty
-            && may_hold_input_text(subject, it)
-            && !beside_word.contains(&std::ptr::from_ref(it.expr))
+        let is_like_blank = beside_word.contains(&std::ptr::from_ref(it.expr))
+            && matches!(it.expr, Expr::Path(..))
+            && !joins_texts(&it.value.nodes);
+        tells_empty && may_hold_input_text(subject, it) && !is_like_blank
     })
 }
 

@@ -152,6 +152,11 @@ pub(super) const DEPARTURES: &[Departure] = &[
         find: namespaces::in_entities,
         clause: "where an element from an entity of the input loses its namespace",
     },
+    Departure {
+        followed: Standard,
+        find: namespaces::in_own_entities,
+        clause: "where an element in an entity of the stylesheet loses its namespace",
+    },
     // White space
     Departure {
         followed: Libxslt,

@@ -6,7 +6,7 @@ use treeshape_tree::raw::{Map, Set};
 use super::Subject;
 use super::flow::needed_by;
 use crate::document::names::{declared_prefix, is_name_start};
-use crate::document::{Bindings, Declaration};
+use crate::document::{Bindings, Declaration, XML_NAMESPACE};
 use crate::dtd::Attribute;
 use crate::dtd::declarations::Entity;
 use crate::error::Place;
@@ -57,6 +57,26 @@ pub(super) fn in_entities(subject: &Subject<'_>) -> Vec<Place> {
         return Vec::new();
     }
     subject.stylesheet.templates().iter().take(1).map(|it| it.place.clone()).collect()
+}
+
+/// The same holds of an entity in a stylesheet, such as one for `<xsl:text>&#10;</xsl:text>`, which
+/// then is a literal element. It is safe if the entity declares its prefixes itself.
+pub(super) fn in_own_entities(subject: &Subject<'_>) -> Vec<Place> {
+    subject.source.places(|element| {
+        let document = &element.document;
+        let from_entities = &document.unmodelled().from_entities;
+        if !from_entities.contains(&element.node) {
+            return false;
+        }
+        let around = document.ancestors_or_self(element.node);
+        let in_entity = around.take_while(|node| from_entities.contains(node));
+        let declarations = in_entity.flat_map(|node| document.declarations(node));
+        let declared: Set<&str> = declarations.map(|(prefix, _)| &**prefix).collect();
+        let attributes = element.attributes().map(|(_, name, _)| name);
+        attributes.chain(document.name(element.node)).any(|name| {
+            !["", XML_NAMESPACE].contains(&&*name.namespace) && !declared.contains(&*name.prefix)
+        })
+    })
 }
 
 /// `xsl:copy` copies all namespaces that are in scope at an element (7.5). libxslt copies those

@@ -67,7 +67,8 @@ pub(super) fn references(subject: &Subject<'_>) -> Vec<Place> {
 /// path begins with a letter that is not ASCII. We follow the standard.
 pub(super) fn unusual_letters(subject: &Subject<'_>) -> Vec<Place> {
     let mut places = subject.source.places(|element| {
-        let names = ["name", "mode", "use-attribute-sets"].map(|it| element.optional(it));
+        let names = ["name", "mode", "use-attribute-sets", "cdata-section-elements"];
+        let names = names.map(|it| element.optional(it));
         let is_misnamed = names.into_iter().flatten().any(has_new_letter);
         is_misnamed && !element.keyword().is_empty() || code_of(element).iter().any(is_unreadable)
     });
