@@ -1,5 +1,7 @@
 """Reading and writing."""
 
+import pickle
+
 import pytest
 import treeshape as ts
 from support import FIXTURES, fixture, pickled
@@ -20,6 +22,18 @@ def test_the_content_tells_the_class():
 def test_stored_files_open(name):
     text, *stored = (fixture(f"version-1/{name}.{ending}") for ending in ("txt", "bin", "json"))
     assert stored == [text, text]
+
+
+def test_stored_pickles_open():
+    assert pickle.loads((FIXTURES / "version-3/values.pickle").read_bytes()) == {
+        "reverse-then-choose.tt": fixture("version-1/reverse-then-choose.txt"),
+        "axiom.tt": fixture("version-2/axiom.txt"),
+        "wildcards.tt": fixture("version-2/wildcards.txt"),
+        "open.tmb": fixture("version-2/open.txt"),
+        "shuffle.tt": fixture("version-3/shuffle.txt"),
+        "tree": ts.Tree.parse("f(a, g(b))"),
+        "answer": ts.parse("q(a(x)) -> e\nq(e) -> e").check(),
+    }
 
 
 def test_an_error_has_its_line_and_column(tmp_path):

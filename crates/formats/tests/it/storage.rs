@@ -29,10 +29,10 @@ fn everything_reads_back() {
 
 /// These files are never written again: each `.bin` and `.json` holds what its `.txt` does.
 #[test]
-fn files_of_version_one_still_load() {
-    let mut texts = fixtures("version-1");
+fn files_of_every_released_version_still_load() {
+    let mut texts = ["version-1", "version-2", "version-3"].map(fixtures).concat();
     texts.retain(|file| file.extension().is_some_and(|it| it == "txt"));
-    assert_eq!(texts.len(), 7);
+    assert_eq!(texts.len(), 13);
     for file in texts {
         let [text, binary, json] =
             ["txt", "bin", "json"].map(|it| object(fs::read(file.with_extension(it)).unwrap()));
