@@ -16,6 +16,8 @@ use crate::{caveats, functional, growth, languages, shape, typecheck};
 pub trait Decide: Transducer {
     /// Whether every output has the shape of its input.
     ///
+    /// That this is decidable is Theorem 1 of Gallot and Maneth, with its Corollaries 1 to 3.
+    ///
     /// ```
     /// use treeshape_decide::Decide;
     /// use treeshape_top::Top;

@@ -29,6 +29,8 @@ fn only<'a>(stages: &'a Instantiated<'_>) -> Result<&'a Stage, Limit> {
 }
 
 /// Whether every output has the shape of its input.
+///
+/// Corollaries 1 and 2 of Gallot and Maneth: one top-down or bottom-up stage, with look-ahead.
 pub(crate) fn shape_preservation(
     stages: &Instantiated<'_>,
     budget: &Budget,

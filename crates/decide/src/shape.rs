@@ -114,6 +114,8 @@ fn of_run(
 }
 
 /// Shape preservation by the exact procedure alone.
+///
+/// Corollary 3 of Gallot and Maneth: mtts and their compositions.
 fn by_fusion(stages: &Instantiated<'_>, budget: &Budget) -> Answer {
     Ok(by_rounds(stages, budget)?.0)
 }

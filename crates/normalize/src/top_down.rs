@@ -21,6 +21,8 @@ use crate::shorten::{Shortened, shorten};
 ///
 /// An mtt that needs its parameters may have none. One is then guessed from samples, and returned
 /// if it is proved equivalent; otherwise the error is [`Unknown::Undecided`].
+///
+/// For a top-down transducer, this is Theorem 3 of Gallot and Maneth.
 pub fn relabeling(
     transducer: &(impl Transducer + ?Sized),
     budget: &Budget,
@@ -33,6 +35,8 @@ pub fn relabeling(
 ///
 /// It is tidied like a [`relabeling`], and often much smaller, because it may write a node later or
 /// earlier than it reads it.
+///
+/// This is Theorem 2 of Gallot and Maneth.
 pub fn linear(
     transducer: &(impl Transducer + ?Sized),
     budget: &Budget,

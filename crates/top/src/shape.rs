@@ -10,6 +10,8 @@ use crate::model::{BottomUp, Top};
 impl Top {
     /// The transducer that maps every tree over an alphabet to itself. Wildcards are left out, since
     /// no rule can copy what they stand for.
+    ///
+    /// This is the first half of Lemma 1 of Gallot and Maneth.
     pub fn identity(alphabet: &Alphabet) -> Top {
         let alphabet = alphabet.without_wildcards();
         let mut stage = Stage::new(Kind::Top, alphabet.clone(), alphabet.clone());
@@ -27,6 +29,8 @@ impl Top {
     }
 
     /// The transducer that maps every tree over an alphabet to its shape.
+    ///
+    /// This is the second half of Lemma 1 of Gallot and Maneth.
     ///
     /// ```
     /// use treeshape_top::Top;

@@ -69,6 +69,8 @@ impl Sequences {
 /// more symbols they write than the subtree has nodes. The mark of an `a` on which `qa` and then
 /// `qb` are called, with delay +1, is `a[qa;qb|+1]`.
 ///
+/// This is Lemma 5 of Gallot and Maneth.
+///
 /// ```
 /// # use treeshape_mtt::Mtt;
 /// let reverse: Mtt = "q(a(x)) -> r(x, a(e))\nr(b(x), y) -> r(x, b(y))\nr(e, y) -> y".parse()?;

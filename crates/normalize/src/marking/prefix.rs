@@ -38,6 +38,8 @@ type Fact = (u32, Vec<Node>);
 /// become `_`, and `?` stands where a rule is missing. Read bottom-up, the relabeling is
 /// deterministic.
 ///
+/// This is Lemma 6 of Gallot and Maneth.
+///
 /// ```
 /// # use treeshape_mtt::Mtt;
 /// let mtt: Mtt = "q(a(x)) -> q(x)\nq(b(x)) -> b(q(x))\nq(e) -> a(e)".parse()?;

@@ -90,6 +90,8 @@ impl fmt::Display for OneToOne {
 ///
 /// If a small relabeling is found that does all the work, the second stage only copies.
 ///
+/// This is Theorem 4 of Gallot and Maneth.
+///
 /// ```
 /// use treeshape_mtt::Mtt;
 ///
