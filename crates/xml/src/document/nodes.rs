@@ -27,6 +27,8 @@ pub struct Document {
 pub(crate) struct Unmodelled {
     /// The name after `<!DOCTYPE`.
     pub(crate) root: Option<String>,
+    /// Whether the doctype names a DTD, which is not read.
+    pub(crate) has_external_subset: bool,
     /// Those of the internal subset, sorted.
     pub(crate) unparsed_entities: Vec<String>,
     /// The names of an element and an attribute, for each ID that the internal subset declares.

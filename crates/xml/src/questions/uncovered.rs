@@ -181,6 +181,15 @@ impl Stylesheet {
                  beside each `name`"
             ));
         }
+        if settings.system_id.as_ref().is_none_or(|it| it.value.is_empty())
+            && let Some(Setting { place, .. }) =
+                settings.system_id.as_ref().or(settings.public_id.as_ref())
+        {
+            gaps.push(format!(
+                "parsers that load the doctype of {place}: libxslt writes an empty system \
+                 identifier, which names the file itself"
+            ));
+        }
         if let Some(Setting { place, .. }) = &settings.encoding
             && settings.narrow_encoding().is_some()
             && self.may_write_remarks()

@@ -133,7 +133,7 @@ impl Reader<'_> {
         dtd.required_gap()?;
         self.unmodelled.root = Some(dtd.input.qname("the name of the root element")?);
         dtd.gap()?;
-        dtd.identifier(false)?;
+        self.unmodelled.has_external_subset = dtd.identifier(false)?.is_some();
         dtd.gap()?;
         if dtd.input.eat("[") {
             self.subset.read(&mut dtd)?;

@@ -22,29 +22,35 @@ fn notes(stylesheet: &Stylesheet, domain: &Schema) -> Vec<String> {
     notes
 }
 
-/// Writes a module whose top-level elements stand on line 2.
-fn write(file: &Path, attributes: &str, tops: &str) {
+/// Writes a module whose top-level elements stand on line 2. After a doctype, all of it does.
+fn write(file: &Path, doctype: &str, attributes: &str, tops: &str) {
     let tops = tops.replace('«', "<x:template match='/r'><o>").replace('»', "</o></x:template>");
     let namespace = "xmlns:x='http://www.w3.org/1999/XSL/Transform'";
     let start = format!("<x:stylesheet version='1.0' {namespace} {attributes}>");
-    fs::write(file, format!("{start}\n{tops}\n</x:stylesheet>")).unwrap();
+    let head = match doctype {
+        "" => format!("{start}\n"),
+        _ => format!("<!DOCTYPE x:stylesheet {doctype}>\n{start}"),
+    };
+    fs::write(file, format!("{head}{tops}\n</x:stylesheet>")).unwrap();
 }
 
 /// The lines of a case that are not as it says.
 fn problems(words: &str, case: &str, folder: &Path) -> Vec<String> {
     let main = folder.join("main.xsl");
     let mut domain = schema("");
+    let mut doctype = "";
     let mut attributes = "";
     let mut input = "<r/>";
     let mut problems = Vec::new();
     for (word, rest) in case.lines().filter_map(|line| line.split_once(' ')) {
         match word {
             "domain" => domain = schema(rest),
+            "doctype" => doctype = rest,
             "with" => attributes = rest,
             "input" => input = rest,
-            "i.xsl" | "j.xsl" => write(&folder.join(word), "", rest),
+            "i.xsl" | "j.xsl" => write(&folder.join(word), "", "", rest),
             "noted" | "silent" => {
-                write(&main, attributes, rest);
+                write(&main, doctype, attributes, rest);
                 let stylesheet = Stylesheet::load(&main).expect(rest);
                 let notes = notes(&stylesheet, &domain);
                 let note = notes.iter().find(|note| note.contains(words));
@@ -79,18 +85,6 @@ fn a_note_names_the_first_places_and_counts_the_rest() {
     let expected = "libxslt, which mismatches patterns with `*//` or `node()//` \
                     (at <text>:2:1, <text>:3:1, <text>:4:1 and 2 more)";
     assert_eq!(notes(&stylesheet, &schema("")), [expected]);
-}
-
-#[test]
-fn an_element_in_an_entity_is_noted_unless_it_declares_its_namespace() {
-    let count = |entity: &str| {
-        let doctype = format!("<!DOCTYPE xsl:stylesheet [<!ENTITY e \"{entity}\">]>");
-        notes(&(doctype + &module(&at_root("<o>&e;</o>"))).parse().unwrap(), &schema("")).len()
-    };
-    assert_eq!(count("<xsl:text>a</xsl:text>"), 1);
-    assert_eq!(count("<i><xsl:text>a</xsl:text></i>"), 1);
-    assert_eq!(count("<xsl:text xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>a</xsl:text>"), 0);
-    assert_eq!(count("<i xml:lang='en'>a</i>"), 0);
 }
 
 #[test]

@@ -68,6 +68,8 @@ fn a_yes_names_what_libxslt_does_to_a_file() {
         "<xsl:output doctype-public='-//W3C//DTD XHTML 1.0 Transitional//EN'/>",
         "<xsl:output doctype-system='http://www.w3.org/TR/xhtml1/DTD/xhtml1-strict.dtd'/>",
         "<xsl:output encoding='us-ascii'/>",
+        "<xsl:output doctype-public='-//Page//EN'/>",
+        "<xsl:output doctype-system=''/>",
     ] {
         let gaps = with(output);
         assert!(gaps.contains("libxslt") && gaps.contains("<text>:2:13"), "{gaps}");

@@ -242,6 +242,11 @@ pub(super) const DEPARTURES: &[Departure] = &[
     },
     Departure {
         followed: Standard,
+        find: spelling::external_subsets,
+        clause: "which takes default attributes from the external DTD of a stylesheet",
+    },
+    Departure {
+        followed: Standard,
         find: spelling::unusual_text,
         clause: "which misreads an empty CDATA section, or a processing instruction in `xsl:text`",
     },

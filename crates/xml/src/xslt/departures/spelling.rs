@@ -144,6 +144,14 @@ pub(super) fn unusual_text(subject: &Subject<'_>) -> Vec<Place> {
     })
 }
 
+/// A parser need not read an external DTD (XML 5.1), and ours does not. libxslt's reads that of a
+/// stylesheet, whose elements then gain its default attributes.
+pub(super) fn external_subsets(subject: &Subject<'_>) -> Vec<Place> {
+    subject.source.places(|element| {
+        element.document.unmodelled().has_external_subset && element.node == element.module().node
+    })
+}
+
 /// `}}` in an attribute value template stands for `}` (7.6.2). In the namespace of `xsl:element` or
 /// `xsl:attribute`, libxslt sees to that only if there is also a `{`. We follow the standard.
 pub(super) fn doubled_braces(subject: &Subject<'_>) -> Vec<Place> {
