@@ -8,10 +8,7 @@ use std::fmt;
 use crate::alphabet::{Alphabet, Symbol};
 use crate::raw::collections::Set;
 use crate::raw::lists::Lists;
-use crate::text::name::{quoted, spelled};
-
-/// The name of [`Wildcard::Other`]. Unicode keeps U+FDD0 out of texts, for uses such as this.
-const RESERVED: &str = "\u{fdd0}other\u{fdd0}";
+use crate::text::name::{RESERVED, quoted, spelled};
 
 /// A symbol of rank 0 that stands for whole trees whose root is not in the alphabet.
 ///

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use treeshape_tree::Diagnostic;
 use treeshape_tree::raw::{MOST_CHILDREN, Stop, composed, is_blank};
+use treeshape_tree::{Diagnostic, Wildcard};
 
 /// The lines of a text that hold more than a comment.
 pub(crate) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
@@ -155,6 +155,9 @@ impl<'a> Line<'a> {
         if !name.is_ascii() && self.clinging_blank.is_none() && !name.chars().all(is_blank) {
             let mut ends = name.char_indices().take(1).chain(name.char_indices().next_back());
             self.clinging_blank = ends.find(|&(_, it)| is_blank(it)).map(|(at, _)| span.start + at);
+        }
+        if Wildcard::from_name(name).is_some() {
+            return Err(Diagnostic::new(span, "this name is reserved for a wildcard").into());
         }
         self.at = span.end;
         Ok((length > 0).then(|| Name { text: composed(name), span }))

@@ -134,6 +134,11 @@ fn each_bad_line_is_reported() {
 }
 
 #[test]
+fn the_name_of_a_wildcard_is_refused() {
+    assert!(error("q\nq.e -> \u{fdd0}other\u{fdd0}").contains("reserved for a wildcard"));
+}
+
+#[test]
 fn strings_are_named_as_such() {
     assert!(error("q\nq.a -> b\nq.A(x0: x1:) -> q.x0 q.x1 # 1").contains("tree-to-string"));
     assert!(error("s\ns -> a s b").contains("string grammar"));

@@ -89,7 +89,7 @@ fn what_no_text_can_say_is_refused() {
 
 #[test]
 fn a_wildcard_reads_back_whatever_its_name() {
-    for name in ["a-", "-", "a->", "a>", "a b", "other", "%", "#", ""] {
+    for name in ["a-", "-", "a->", "a>", "a b", "other", "%", "#", "", "\u{338}a", "e\u{301}"] {
         let pipeline: Pipeline = format!("q(<other=\"{name}\">) -> e").parse().unwrap();
         let again: Pipeline = pipeline.to_string().parse().unwrap();
         let outputs = again.run(&Tree::new(name, &[]), &Budget::default()).count();

@@ -32,6 +32,7 @@ impl Draft {
         warnings.extend(self.idle_look_ahead(lexer).take(MOST_PROBLEMS));
         warnings
             .extend(SIDES.iter().flat_map(|&it| self.undeclared(lexer, it)).take(MOST_PROBLEMS));
+        warnings.extend(self.reserved_outputs().take(MOST_PROBLEMS));
         let symbols = self.symbols.iter().flatten().filter(|it| !it.declared).map(|it| it.place);
         let names = symbols.chain(self.states.iter().copied());
         warnings.extend(names.filter_map(|name| pasted::leftover(lexer, name)).take(MOST_PROBLEMS));
@@ -178,6 +179,16 @@ impl Draft {
         idle.map(|(&place, _)| {
             let message = format!("no `lookahead` transition leads to {}", lexer.show(place));
             Diagnostic::new(place.span(), message).with_hint("no tree reaches this state")
+        })
+    }
+
+    /// This is no error only because stored files must keep opening.
+    fn reserved_outputs(&self) -> impl Iterator<Item = Diagnostic> {
+        let output = self.alphabet(Side::Output);
+        output.symbols().filter_map(|symbol| {
+            let message = format!("this name is reserved for `{}`", output.wildcard(symbol)?);
+            let warning = Diagnostic::new(self.place(Side::Output, symbol).span(), message);
+            Some(warning.with_hint("`range` and `typecheck` take it for the wildcard; rename it"))
         })
     }
 

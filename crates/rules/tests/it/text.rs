@@ -209,6 +209,7 @@ fn warnings() {
         "kind bottom-up\ne -> q(e)",
         "q(e) -> y",
         "q(e) -> e\\\\\nq(d) -> &d",
+        "q(e) -> \u{fdd0}other\u{fdd0}",
     ];
     insta::assert_snapshot!(report(&texts, |text| read(text).unwrap().warnings));
 }

@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+/// The name of the wildcard `<other>`. Unicode keeps U+FDD0 out of texts, for uses such as this.
+pub(crate) const RESERVED: &str = "\u{fdd0}other\u{fdd0}";
+
 /// Which bytes are ASCII characters that always belong to a bare name. A `-` may start an arrow.
 pub(super) const PLAIN: [bool; 256] = {
     let mut plain = [false; 256];
@@ -33,9 +36,12 @@ pub(super) const fn in_name(letter: char) -> bool {
 /// The text with its accents composed, so that names which look the same are the same.
 pub fn composed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() || is_nfc(text) {
-        text.into()
-    } else {
-        text.nfc().collect::<String>().into()
+        return text.into();
+    }
+    // The `=` of a named wildcard must not become `≠` with an accent that starts the label.
+    match text.strip_prefix(RESERVED).and_then(|rest| rest.strip_prefix('=')) {
+        Some(label) => format!("{RESERVED}={}", label.nfc()).into(),
+        None => text.nfc().collect::<String>().into(),
     }
 }
 
