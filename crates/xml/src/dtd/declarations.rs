@@ -30,7 +30,8 @@ pub(crate) type Entities = Map<String, Entity>;
 pub(crate) enum Entity {
     /// With its replacement text.
     Internal(Arc<str>),
-    External,
+    /// With a text that is equal for two declarations only if they name the same file.
+    External(Arc<str>),
     Unparsed,
 }
 

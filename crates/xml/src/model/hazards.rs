@@ -28,9 +28,10 @@ pub(crate) enum Hazard {
 }
 
 impl Hazard {
-    /// Whether all that it can do is to make the file unreadable.
+    /// Whether all that it can do is to make the file unreadable. A misread character can also
+    /// change a value.
     pub(crate) fn only_garbles(self) -> bool {
-        matches!(self, Self::Html | Self::Character | Self::PublicIdentifier)
+        matches!(self, Self::Html | Self::PublicIdentifier)
     }
 
     /// A clause that says what it is.

@@ -86,8 +86,9 @@ fn lost_entities<'a>(dtd: &'a Dtd, other: &Dtd) -> Vec<&'a str> {
     {
         _ if predefined_entity(name).is_some() => false,
         (Entity::Internal(text), Some(Entity::Internal(other))) => text != other,
-        (Entity::External, Some(Entity::External)) | (Entity::Unparsed, _) => false,
-        (Entity::Internal(_) | Entity::External, _) => true,
+        (Entity::External(file), Some(Entity::External(other))) => file != other,
+        (Entity::Unparsed, _) => false,
+        (Entity::Internal(_) | Entity::External(_), _) => true,
     };
     dtd.entities().iter().filter(is_lost).map(|(name, _)| name.as_str()).sorted().collect()
 }
@@ -97,8 +98,9 @@ fn loses_default_namespace(dtd: &Dtd, other: &Dtd) -> bool {
         let Some(counterpart) = other.find(&element.name).map(|it| &other.elements()[it]) else {
             return false;
         };
-        let is_lost =
-            |it: &Attribute| counterpart.attribute(&it.name).and_then(Attribute::default).is_none();
+        let is_lost = |it: &Attribute| {
+            counterpart.attribute(&it.name).and_then(Attribute::default) != it.default()
+        };
         element.attributes.iter().any(|it| is_default_declaration(it) && is_lost(it))
     })
 }

@@ -47,10 +47,10 @@ pub(super) fn expand(
         Some(Entity::Internal(text)) => {
             return input.enter(format!("&{name}"), text.clone(), place).map(|()| None);
         }
-        Some(Entity::External) if context == Context::AttributeValue => {
+        Some(Entity::External(_)) if context == Context::AttributeValue => {
             "is external, so the value of an attribute may not refer to it"
         }
-        Some(Entity::External) => {
+        Some(Entity::External(_)) => {
             "is external, and the external entities of a document are never read"
         }
         Some(Entity::Unparsed) => "is unparsed, so only an attribute can name it",

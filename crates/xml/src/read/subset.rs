@@ -126,14 +126,17 @@ impl Subset {
             return Ok(());
         }
         let name = declared_name(dtd)?;
-        let entity = if dtd.identifier(false)?.is_none() {
-            Entity::Internal(dtd.entity_value()?)
-        } else if dtd.gap()? && dtd.input.eat("NDATA") {
-            dtd.required_gap()?;
-            dtd.input.ncname("the name of a notation")?;
-            Entity::Unparsed
-        } else {
-            Entity::External
+        let entity = match dtd.identifier(false)? {
+            None => Entity::Internal(dtd.entity_value()?),
+            Some(_) if dtd.gap()? && dtd.input.eat("NDATA") => {
+                dtd.required_gap()?;
+                dtd.input.ncname("the name of a notation")?;
+                Entity::Unparsed
+            }
+            Some(file) => {
+                let path = file.base.with_file_name(&file.system);
+                Entity::External(format!("{:?} {path:?}", file.public).into())
+            }
         };
         if let Some(names) = self.standalone.as_mut().filter(|_| dtd.is_in_document()) {
             names.insert(name.clone());

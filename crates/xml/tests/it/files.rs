@@ -114,3 +114,14 @@ fn an_inclusion_names_what_only_the_first_dtd_supplies() {
     assert!(gaps(&fixed, &implied).contains("namespace declaration"));
     assert_eq!(gaps(&fixed, &fixed), "");
 }
+
+#[test]
+fn an_inclusion_names_a_file_or_a_namespace_that_the_second_dtd_has_otherwise() {
+    let gaps = |declaration: &str, second: &str| {
+        let with = |value| schema(&format!("{PAGE} {}", declaration.replace("VALUE", value)));
+        with("one").uncovered_in(&with(second)).len()
+    };
+    for declaration in ["<!ENTITY e SYSTEM 'VALUE'>", "<!ATTLIST p xmlns:q CDATA 'VALUE'>"] {
+        assert_eq!([gaps(declaration, "one"), gaps(declaration, "other")], [0, 1]);
+    }
+}

@@ -2,8 +2,8 @@
 
 use self::Followed::{EachInPart, Libxslt, Standard};
 use super::{
-    Subject, attribute_sets, expressions, instructions, limits, namespaces, numbers, patterns,
-    rules, spelling, white_space,
+    Subject, attribute_sets, clashes, expressions, instructions, limits, namespaces, numbers,
+    patterns, rules, spelling, white_space,
 };
 use crate::error::Place;
 
@@ -151,6 +151,11 @@ pub(super) const DEPARTURES: &[Departure] = &[
         followed: Standard,
         find: namespaces::in_entities,
         clause: "where an element from an entity of the input loses its namespace",
+    },
+    Departure {
+        followed: Standard,
+        find: clashes::dropped_prefixes,
+        clause: "which drops the prefix of an attribute in the default namespace if it clashes",
     },
     Departure {
         followed: Standard,

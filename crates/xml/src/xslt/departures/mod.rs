@@ -15,6 +15,7 @@
 //! - It goes on after some errors at which the interpreter stops, and so there is no yes.
 
 mod attribute_sets;
+mod clashes;
 mod expressions;
 mod flow;
 mod instructions;

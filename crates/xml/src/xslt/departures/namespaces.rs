@@ -48,7 +48,7 @@ pub(super) fn in_entities(subject: &Subject<'_>) -> Vec<Place> {
     let dtd = subject.domain.dtd;
     let has_elements = |entity: &Entity| match entity {
         Entity::Internal(text) => text.split('<').skip(1).any(|it| it.starts_with(is_name_start)),
-        Entity::External => true,
+        Entity::External(_) => true,
         Entity::Unparsed => false,
     };
     let mut attributes = dtd.elements().iter().flat_map(|it| &it.attributes);
