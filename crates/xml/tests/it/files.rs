@@ -125,3 +125,10 @@ fn an_inclusion_names_a_file_or_a_namespace_that_the_second_dtd_has_otherwise() 
         assert_eq!([gaps(declaration, "one"), gaps(declaration, "other")], [0, 1]);
     }
 }
+
+#[test]
+fn digits_that_no_file_can_hold_are_refused() {
+    let error =
+        module("<xsl:decimal-format zero-digit='&#9;'/>").parse::<Stylesheet>().unwrap_err();
+    assert!(error.to_string().contains("no characters of XML"), "{error}");
+}

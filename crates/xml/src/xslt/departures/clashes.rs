@@ -6,9 +6,10 @@ use itertools::Itertools;
 
 use super::Subject;
 use crate::document::names::declared_prefix;
+use crate::dtd::Presence;
 use crate::error::Place;
-use crate::xslt::ast::Op;
-use crate::xslt::read::{Element, XSLT};
+use crate::xslt::ast::{MADE_UP_PREFIX, Op};
+use crate::xslt::read::Element;
 
 /// A prefix and a namespace that may reach the output together. `None` may be any.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,7 +24,9 @@ pub(super) fn dropped_prefixes(subject: &Subject<'_>) -> Vec<Place> {
     let bindings = bindings(subject);
     let defaults = bindings.iter().filter(|it| may_equal(it.prefix, Some(""))).collect_vec();
     let has_rival = |own: &Binding<'_>| {
-        bindings.iter().any(|other| other != own && may_equal(other.prefix, own.prefix))
+        // One that may have any namespace may have two.
+        own.namespace.is_none()
+            || bindings.iter().any(|other| other != own && may_equal(other.prefix, own.prefix))
     };
     let may_be_dropped = |own: &Binding<'_>| {
         own.prefix != Some("")
@@ -53,10 +56,12 @@ fn bindings<'a>(subject: &'a Subject<'_>) -> BTreeSet<Binding<'a>> {
     }
     for attribute in subject.domain.dtd.elements().iter().flat_map(|it| &it.attributes) {
         if let Some(prefix) = declared_prefix(&attribute.name) {
-            all.insert(Binding { prefix: Some(prefix), namespace: attribute.default() });
+            let is_fixed = matches!(attribute.presence, Presence::Fixed(_));
+            let namespace = attribute.default().filter(|_| is_fixed);
+            all.insert(Binding { prefix: Some(prefix), namespace });
         }
     }
-    all.retain(|it| !matches!(it.namespace, Some("" | XSLT)));
+    all.retain(|it| it.namespace != Some(""));
     all
 }
 
@@ -67,7 +72,11 @@ fn computed_binding(element: &Element) -> Option<Binding<'_>> {
     }
     let is_constant = |text: &&str| !text.contains('{');
     let name = element.optional("name").filter(is_constant);
-    let prefix = name.map(|name| name.split_once(':').map_or("", |(prefix, _)| prefix));
+    let prefix = name.map(|name| match name.split_once(':').map_or("", |(prefix, _)| prefix) {
+        "" | "xml" | "xmlns" if element.keyword() == "attribute" => MADE_UP_PREFIX,
+        "xml" => "",
+        prefix => prefix,
+    });
     let namespace = Some(element.optional("namespace")?).filter(is_constant);
     Some(Binding { prefix, namespace })
 }

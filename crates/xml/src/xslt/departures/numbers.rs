@@ -2,6 +2,7 @@
 
 use super::Subject;
 use super::flow::{Occurrence, Spelling, Usage, is_disputed};
+use super::source::{Code, code_of};
 use crate::error::Place;
 use crate::xpath::ast::Expr;
 
@@ -23,7 +24,7 @@ pub(super) fn read(subject: &Subject<'_>) -> Vec<Place> {
     });
     let calculates =
         subject.flow.occurrences.iter().any(|it| matches!(it.expr, Expr::Arithmetic(..)));
-    subject.occurrences(|Occurrence { expr, value, usage, .. }| {
+    let mut places = subject.occurrences(|Occurrence { expr, value, usage, .. }| {
         let is_compared = matches!(usage, Usage::Ordered | Usage::Equated { as_number: true, .. });
         if let Expr::Number(number) = expr {
             // Rounding twice keeps the order of short decimals, but not their order with a result.
@@ -34,7 +35,16 @@ pub(super) fn read(subject: &Subject<'_>) -> Vec<Place> {
         }
         let Spelling { is_disputed, is_open, .. } = value.spelling;
         (is_compared || *usage == Usage::Number) && (is_disputed || is_open && tells_apart)
-    })
+    });
+    places.extend(subject.source.places(|element| code_of(element).iter().any(has_long_decimal)));
+    places
+}
+
+/// Whether a number has more digits than a double tells apart, so that even its order is in doubt.
+fn has_long_decimal(code: &Code<'_>) -> bool {
+    let tokens = code.tokens();
+    let mut numbers = tokens.split(|c: char| !c.is_ascii_digit() && c != '.');
+    numbers.any(|number| number.replace('.', "").len() > f64::DIGITS as usize)
 }
 
 /// A number is written without an exponent, and with as many digits as set it apart (XPath 4.2).

@@ -2,6 +2,7 @@
 
 use super::element::Element;
 use crate::document::bindings::namespace_in;
+use crate::document::names::is_char;
 use crate::document::names::{is_ncname, is_qname};
 use crate::error::Error;
 use crate::xpath::ast::NodeTest;
@@ -90,13 +91,18 @@ pub(super) fn decimal_format(element: &Element) -> Result<DecimalFormat, Error> 
         given.map_err(|_| element.error_in(attribute, "expected one character"))
     };
     let default = DecimalFormat::default();
+    let zero_digit = sign("zero-digit", default.zero_digit)?;
+    let digit = |value| char::from_u32(u32::from(zero_digit) + value);
+    if !(0..10).all(|value| digit(value).is_some_and(is_char)) {
+        return Err(element.error_in("zero-digit", "the digits after it are no characters of XML"));
+    }
     Ok(DecimalFormat {
         decimal_separator: sign("decimal-separator", default.decimal_separator)?,
         grouping_separator: sign("grouping-separator", default.grouping_separator)?,
         minus_sign: sign("minus-sign", default.minus_sign)?,
         percent: sign("percent", default.percent)?,
         per_mille: sign("per-mille", default.per_mille)?,
-        zero_digit: sign("zero-digit", default.zero_digit)?,
+        zero_digit,
         digit: sign("digit", default.digit)?,
         pattern_separator: sign("pattern-separator", default.pattern_separator)?,
         infinity: element.optional("infinity").map_or(default.infinity, Into::into),
