@@ -25,6 +25,9 @@ const XHTML_DOCTYPES: [&str; 6] = [
     "http://www.w3.org/TR/xhtml1/DTD/xhtml1-transitional.dtd",
 ];
 
+/// libxml2 writes these itself, and leaves other code pages to iconv, which skips tag characters.
+const OWN_ENCODINGS: [&str; 3] = ["ISO-8859-1", "US-ASCII", "ASCII"];
+
 /// The phrases whose conditions hold.
 fn that_apply<const N: usize>(gaps: [(bool, &str); N]) -> Vec<String> {
     gaps.into_iter().filter(|(applies, _)| *applies).map(|(_, phrase)| phrase.into()).collect()
@@ -190,6 +193,14 @@ impl Stylesheet {
             gaps.push(format!(
                 "parsers that load the doctype of {place}: libxslt writes an empty system \
                  identifier, which names the file itself"
+            ));
+        }
+        if let Some(Setting { value, place }) = &settings.encoding
+            && settings.narrow_encoding().is_some()
+            && !OWN_ENCODINGS.iter().any(|own| own.eq_ignore_ascii_case(value))
+        {
+            gaps.push(format!(
+                "the characters U+E0000 to U+E007F, which libxslt drops in the encoding of {place}"
             ));
         }
         if let Some(Setting { place, .. }) = &settings.encoding

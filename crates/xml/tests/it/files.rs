@@ -132,3 +132,13 @@ fn digits_that_no_file_can_hold_are_refused() {
         module("<xsl:decimal-format zero-digit='&#9;'/>").parse::<Stylesheet>().unwrap_err();
     assert!(error.to_string().contains("no characters of XML"), "{error}");
 }
+
+#[test]
+fn a_yes_names_the_characters_that_a_code_page_drops() {
+    let is_noted = |encoding: &str| {
+        let top = format!("<xsl:output encoding='{encoding}'/>{}", at_root("<p/>"));
+        uncovered(&top, PAGE, PAGE).contains("U+E0000")
+    };
+    let noted = ["KOI8-R", "windows-1252", "iso-8859-1", "UTF-16"].map(is_noted);
+    assert_eq!(noted, [true, true, false, false]);
+}

@@ -247,6 +247,11 @@ pub(super) const DEPARTURES: &[Departure] = &[
     },
     Departure {
         followed: Standard,
+        find: numbers::other_digits,
+        clause: "which garbles huge numbers in other digits than 0 to 9",
+    },
+    Departure {
+        followed: Standard,
         find: spelling::external_subsets,
         clause: "which takes default attributes from the external DTD of a stylesheet",
     },

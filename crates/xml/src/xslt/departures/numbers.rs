@@ -58,3 +58,12 @@ pub(super) fn written(subject: &Subject<'_>) -> Vec<Place> {
             && value.spelling.digits == Some(Spelling::MANY_DIGITS)
     })
 }
+
+/// Any ten characters in a row may be the digits of `format-number()` (12.3). If they are not ASCII,
+/// libxslt writes broken UTF-8 for a number near the greatest double. We follow the standard.
+pub(super) fn other_digits(subject: &Subject<'_>) -> Vec<Place> {
+    subject.source.places(|element| {
+        let zero = element.optional("zero-digit");
+        element.keyword() == "decimal-format" && zero.is_some_and(|zero| !zero.is_ascii())
+    })
+}
