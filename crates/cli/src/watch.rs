@@ -20,8 +20,10 @@ const REDRAW_AFTER: Duration = Duration::from_millis(100);
 
 /// Starts the thread, which runs until the process ends.
 pub(crate) fn start(time: Option<Duration>, memory: u64, shows_progress: bool) {
+    // The thread may get its first turn only after a draft has been made.
+    let signal = catch_signals();
     let watch = move || {
-        let (signal, mut drawn) = (catch_signals(), Instant::now());
+        let mut drawn = Instant::now();
         loop {
             std::thread::sleep(TICK);
             if let caught @ 1.. = signal.load(Relaxed) {
@@ -40,7 +42,7 @@ pub(crate) fn start(time: Option<Duration>, memory: u64, shows_progress: bool) {
             }
         }
     };
-    // Without the thread, the budget alone still keeps the limits.
+    // Without the thread, the budget still keeps the limits, and a second signal ends the process.
     let _ = std::thread::Builder::new().name("watch".into()).spawn(watch);
 }
 
