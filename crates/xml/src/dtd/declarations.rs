@@ -110,6 +110,11 @@ impl Dtd {
         &self.0.elements
     }
 
+    /// Those of all elements.
+    pub(crate) fn attributes(&self) -> impl Iterator<Item = &Attribute> {
+        self.elements().iter().flat_map(|element| &element.attributes)
+    }
+
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
         self.0.indexes.get(name).copied()
     }

@@ -86,7 +86,7 @@ impl ValueTypes {
     /// The types of a range, for what becomes of the documents of a domain.
     pub(crate) fn new(range: &Dtd, domain: Reading<'_>) -> Self {
         let mut all: Map<String, Vec<ValueType>> = Map::default();
-        for attribute in range.elements().iter().flat_map(|element| &element.attributes) {
+        for attribute in range.attributes() {
             let known = all.entry_ref(&attribute.name).or_default();
             if !known.iter().any(|it| it.is_that_of(attribute)) {
                 known.push(ValueType {
@@ -106,8 +106,7 @@ impl ValueTypes {
     /// A validator takes the spare spaces off the tokens of a document. Among the values of a domain,
     /// only literals can have some and not hold any string at all.
     fn allow_spare_spaces(&mut self, domain: Reading<'_>) {
-        let attributes = domain.dtd.elements().iter().flat_map(|element| &element.attributes);
-        for attribute in attributes {
+        for attribute in domain.dtd.attributes() {
             let values = domain.values(attribute);
             for spaced in values.literals().filter(|it| it.contains(' ')) {
                 for known in self.0.get_mut(&attribute.name).into_iter().flatten() {

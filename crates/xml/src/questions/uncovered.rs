@@ -9,7 +9,7 @@ use crate::dtd::{Attribute, Dtd, Values};
 use crate::model::grammar::{is_default_declaration, is_open_declaration};
 use crate::xslt::Stylesheet;
 use crate::xslt::ast::{Instruction, MADE_UP_PREFIX, Op};
-use crate::xslt::output::Setting;
+use crate::xslt::output::{Encoding, Setting};
 
 const IDS: &str = "whether IDs are unique and references find them";
 /// So many entities are named.
@@ -25,9 +25,6 @@ const XHTML_DOCTYPES: [&str; 6] = [
     "http://www.w3.org/TR/xhtml1/DTD/xhtml1-transitional.dtd",
 ];
 
-/// libxml2 writes these itself, and leaves other code pages to iconv, which skips tag characters.
-const OWN_ENCODINGS: [&str; 3] = ["ISO-8859-1", "US-ASCII", "ASCII"];
-
 /// The phrases whose conditions hold.
 fn that_apply<const N: usize>(gaps: [(bool, &str); N]) -> Vec<String> {
     gaps.into_iter().filter(|(applies, _)| *applies).map(|(_, phrase)| phrase.into()).collect()
@@ -36,8 +33,10 @@ fn that_apply<const N: usize>(gaps: [(bool, &str); N]) -> Vec<String> {
 impl Schema {
     /// What a yes about this schema does not cover, each as a phrase.
     pub fn uncovered(&self) -> Vec<String> {
-        let has_entities =
-            self.attributes().any(|it| matches!(it.values, Values::Entity | Values::Entities));
+        let has_entities = self
+            .dtd()
+            .attributes()
+            .any(|it| matches!(it.values, Values::Entity | Values::Entities));
         that_apply([
             (self.has_ids(), IDS),
             (has_entities, "unparsed entities that a document declares itself"),
@@ -74,12 +73,10 @@ impl Schema {
         gaps.into_iter().unique().collect()
     }
 
-    fn attributes(&self) -> impl Iterator<Item = &Attribute> {
-        self.dtd().elements().iter().flat_map(|element| &element.attributes)
-    }
-
     fn has_ids(&self) -> bool {
-        self.attributes().any(|it| matches!(it.values, Values::Id | Values::IdRef | Values::IdRefs))
+        self.dtd()
+            .attributes()
+            .any(|it| matches!(it.values, Values::Id | Values::IdRef | Values::IdRefs))
     }
 }
 
@@ -125,15 +122,15 @@ impl Stylesheet {
                 "other values of the stylesheet's parameters than their defaults",
             ),
             (
-                domain.attributes().any(is_open_declaration),
+                domain.dtd().attributes().any(is_open_declaration),
                 "other namespaces than the DTD's defaults and those that the stylesheet tests for",
             ),
             (
-                domain.attributes().any(is_default_declaration),
+                domain.dtd().attributes().any(is_default_declaration),
                 "documents that leave a namespace declaration to the DTD, and are read without it",
             ),
             (
-                domain.attributes().any(has_unfit_default),
+                domain.dtd().attributes().any(has_unfit_default),
                 "a default of the DTD that does not fit its attribute's type, if a parser supplies it",
             ),
             (
@@ -158,7 +155,7 @@ impl Stylesheet {
         let mut gaps = that_apply([
             (range.has_ids() && !domain.has_ids(), IDS),
             (
-                range.attributes().any(is_made_up),
+                range.dtd().attributes().any(is_made_up),
                 "processors other than libxslt, which make up other prefixes than `ns_1`",
             ),
         ]);
@@ -195,9 +192,9 @@ impl Stylesheet {
                  identifier, which names the file itself"
             ));
         }
-        if let Some(Setting { value, place }) = &settings.encoding
-            && settings.narrow_encoding().is_some()
-            && !OWN_ENCODINGS.iter().any(|own| own.eq_ignore_ascii_case(value))
+        // libxml2 leaves code pages to iconv, which skips tag characters.
+        if let Some(Setting { place, .. }) = &settings.encoding
+            && let Some(Encoding::CodePage(_)) = settings.narrow_encoding()
         {
             gaps.push(format!(
                 "the characters U+E0000 to U+E007F, which libxslt drops in the encoding of {place}"

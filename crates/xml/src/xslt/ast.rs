@@ -321,6 +321,15 @@ impl Default for DecimalFormat {
 /// The prefix that libxslt gives to an attribute in a namespace whose own name has none.
 pub(crate) const MADE_UP_PREFIX: &str = "ns_1";
 
+/// The prefix that a computed name gets in an ordinary namespace, given the one that it asks for.
+pub(super) fn written_prefix(prefix: &str, is_attribute: bool) -> &str {
+    match prefix {
+        "xml" | "" if !is_attribute => "",
+        "xml" | "" | "xmlns" => MADE_UP_PREFIX,
+        _ => prefix,
+    }
+}
+
 /// The name of an `xsl:element` or `xsl:attribute`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Computed {
@@ -357,9 +366,7 @@ impl Computed {
             }
             ("", _) => "",
             (XML_NAMESPACE, _) => "xml",
-            (_, "xml" | "") if !is_attribute => "",
-            (_, "xml" | "" | "xmlns") => MADE_UP_PREFIX,
-            (_, prefix) => prefix,
+            (_, prefix) => written_prefix(prefix, is_attribute),
         }
         .into();
         Ok(name)

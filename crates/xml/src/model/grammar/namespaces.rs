@@ -56,7 +56,7 @@ pub(super) struct Prefixes<'a> {
 impl<'a> Prefixes<'a> {
     pub(super) fn new(dtd: &'a Dtd, reader: Option<&'a Stylesheet>) -> Self {
         let mut known: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-        for attribute in dtd.elements().iter().flat_map(|it| &it.attributes) {
+        for attribute in dtd.attributes() {
             if let Some(prefix) = declared_prefix(&attribute.name) {
                 known.entry(prefix).or_default().extend(attribute.default());
             }

@@ -5,10 +5,9 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::Subject;
-use crate::document::names::declared_prefix;
-use crate::dtd::Presence;
+use super::flow::declarations;
 use crate::error::Place;
-use crate::xslt::ast::{MADE_UP_PREFIX, Op};
+use crate::xslt::ast::{Op, written_prefix};
 use crate::xslt::read::Element;
 
 /// A prefix and a namespace that may reach the output together. `None` may be any.
@@ -54,12 +53,8 @@ fn bindings<'a>(subject: &'a Subject<'_>) -> BTreeSet<Binding<'a>> {
         }
         all.extend(computed_binding(element));
     }
-    for attribute in subject.domain.dtd.elements().iter().flat_map(|it| &it.attributes) {
-        if let Some(prefix) = declared_prefix(&attribute.name) {
-            let is_fixed = matches!(attribute.presence, Presence::Fixed(_));
-            let namespace = attribute.default().filter(|_| is_fixed);
-            all.insert(Binding { prefix: Some(prefix), namespace });
-        }
+    for declared in subject.domain.dtd.elements().iter().flat_map(declarations) {
+        all.insert(Binding { prefix: Some(declared.prefix), namespace: declared.namespace });
     }
     all.retain(|it| it.namespace != Some(""));
     all
@@ -72,11 +67,8 @@ fn computed_binding(element: &Element) -> Option<Binding<'_>> {
     }
     let is_constant = |text: &&str| !text.contains('{');
     let name = element.optional("name").filter(is_constant);
-    let prefix = name.map(|name| match name.split_once(':').map_or("", |(prefix, _)| prefix) {
-        "" | "xml" | "xmlns" if element.keyword() == "attribute" => MADE_UP_PREFIX,
-        "xml" => "",
-        prefix => prefix,
-    });
+    let asked = name.map(|name| name.split_once(':').map_or("", |(prefix, _)| prefix));
+    let prefix = asked.map(|asked| written_prefix(asked, element.keyword() == "attribute"));
     let namespace = Some(element.optional("namespace")?).filter(is_constant);
     Some(Binding { prefix, namespace })
 }

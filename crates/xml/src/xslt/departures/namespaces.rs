@@ -25,8 +25,7 @@ pub(super) fn unescaped(subject: &Subject<'_>) -> Vec<Place> {
     let any_needs_escape = |bindings: &Bindings| bindings.iter().any(|(_, uri)| needs_escape(uri));
     let is_declared_so =
         |it: &Attribute| declared_prefix(&it.name).and(it.default()).is_some_and(needs_escape);
-    let in_input =
-        subject.domain.dtd.elements().iter().flat_map(|it| &it.attributes).any(is_declared_so);
+    let in_input = subject.domain.dtd.attributes().any(is_declared_so);
     let in_literals = subject.stylesheet.literals().iter().any(|it| needs_escape(it));
     subject.sites(|site| match &site.instruction.op {
         Op::Copy { .. } | Op::CopyOf(_) => in_input,
@@ -51,8 +50,7 @@ pub(super) fn in_entities(subject: &Subject<'_>) -> Vec<Place> {
         Entity::External(_) => true,
         Entity::Unparsed => false,
     };
-    let mut attributes = dtd.elements().iter().flat_map(|it| &it.attributes);
-    let has_namespaces = attributes.any(|it| declared_prefix(&it.name).is_some());
+    let has_namespaces = dtd.attributes().any(|it| declared_prefix(&it.name).is_some());
     if !has_namespaces || !dtd.entities().values().any(has_elements) {
         return Vec::new();
     }

@@ -25,7 +25,7 @@ pub(super) use self::context::{Context, Movement};
 pub(super) use self::expressions::Usage;
 pub(super) use self::nodes::{Domain, Kind, Nodes};
 use self::rules::{Application, Rule};
-pub(super) use self::scopes::{Inherited, needed_by};
+pub(super) use self::scopes::{Inherited, declarations, needed_by};
 pub(super) use self::values::{Spelling, Value, Writes, is_disputed};
 use crate::error::Place;
 use crate::xpath::ast::{Expr, Step};
